@@ -1,0 +1,5 @@
+//! Bytes in, searchable text out.
+
+mod options;
+
+pub use options::{InputOptions, Limits, OnError, Region};
