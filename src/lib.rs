@@ -4,6 +4,7 @@
 
 mod error;
 mod input;
+mod output;
 mod search;
 mod text;
 
