@@ -86,9 +86,12 @@ struct Table {
 impl Table {
     fn new(sample: &[Line], delimiter: Delimiter) -> Self {
         let mut lines = sample.iter().cloned();
-        // An open quote ends the sample; the error comes when the file is read.
-        let next = || next_row(&mut || Ok(lines.next()), delimiter, usize::MAX).ok().flatten();
-        let rows: Vec<Row> = std::iter::from_fn(next).collect();
+        let mut rows = Vec::new();
+        while let Some(row) = next_row(&mut || Ok(lines.next()), delimiter, usize::MAX).transpose()
+        {
+            // The error of an open quote comes when the file is read; its line still tells.
+            rows.extend(row.map_or_else(|error| without_quotes(sample, &error, delimiter), Some));
+        }
         let rate = |row: &Row| {
             row.cells.iter().filter(|_| !row.is_comment).map(|cell| Likeness::of(cell)).collect()
         };
@@ -295,6 +298,13 @@ impl Table {
     fn column(&self, start: usize, column: usize) -> impl Iterator<Item = &[u8]> {
         self.rows[start..].iter().filter(|row| !row.is_comment).map(move |row| row.cell(column))
     }
+}
+
+fn without_quotes(sample: &[Line], error: &Error, delimiter: Delimiter) -> Option<Row> {
+    let mut line = sample.iter().find(|line| Some(line.number) == error.line())?.clone();
+    line.text.retain(|&byte| byte != b'"');
+    let mut line = Some(line);
+    next_row(&mut || Ok(line.take()), delimiter, usize::MAX).ok()?
 }
 
 /// Whether a row split at spaces may be one sequence in groups, and not a name and a sequence.
