@@ -92,6 +92,12 @@ impl Error {
         self
     }
 
+    /// Takes back a line that a reader added to an error that only passed through it.
+    pub(crate) fn without_line(mut self) -> Self {
+        self.0.line = self.0.line.filter(|_| self.0.file.is_some());
+        self
+    }
+
     /// What sort of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind

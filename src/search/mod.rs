@@ -1,7 +1,20 @@
 //! Text in, rows out. Nothing here does I/O.
 
+mod align;
+mod exact;
+mod filter;
+mod hit;
+mod matcher;
+mod plan;
 mod query;
 mod row;
+mod segments;
+mod sites;
+mod trace;
+mod verify;
 
+pub(crate) use matcher::Matcher;
+pub(crate) use plan::Plan;
 pub use query::{Kernel, Metric, Pattern, Query, Report, Strands};
 pub use row::{Row, RowAllele, Strand};
+pub(crate) use segments::OpenSegment;

@@ -1,8 +1,20 @@
 //! Letters, alleles and the graph that they form.
 
 mod alphabet;
+mod chunk;
+mod ed;
+mod graph;
 mod names;
+mod reach;
+mod record;
 
 pub use alphabet::Alphabet;
 pub(crate) use alphabet::{base_set, complement, reverse_complement};
+pub(crate) use chunk::{Chunk, ChunkText, Margins};
+pub(crate) use ed::{
+    EdChunk, SegmentMap, context_start, outside_braces, positions_back, segments_begun,
+};
+pub(crate) use graph::{Allele, Graph, WALL};
 pub(crate) use names::{excerpt, printable};
+pub(crate) use reach::{Cover, Detours, clip, intersection, merge_ranges};
+pub(crate) use record::{Record, is_symbolic_deletion, number};

@@ -1,0 +1,143 @@
+//! Cuts ED text into chunks as it arrives.
+
+mod syntax;
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use syntax::Syntax;
+
+use super::{
+    reader::Context,
+    window::{CHUNK_LETTERS, Output},
+};
+use crate::{
+    Result,
+    text::{
+        Chunk, ChunkText, EdChunk, Margins, context_start, outside_braces, positions_back,
+        segments_begun,
+    },
+};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct EdText {
+    contig: Arc<str>,
+    syntax: Syntax,
+    /// What is not yet searched, from `own.start` on, and what its rows depend on.
+    held: EdChunk,
+    /// The bytes that the last cut left in it.
+    carried: usize,
+    /// The segments that the last chunk settled.
+    settled: u64,
+}
+
+impl EdText {
+    pub(super) fn new(contig: Arc<str>, context: &mut Context) -> Result<Self> {
+        let held = EdChunk { wanted: context.wanted(&contig)?, ..EdChunk::default() };
+        Ok(Self { contig, syntax: Syntax::default(), held, carried: 0, settled: 0 })
+    }
+
+    pub(super) fn push(
+        &mut self,
+        bytes: &[u8],
+        context: &Context,
+        out: &mut Output<'_>,
+    ) -> Result<()> {
+        for piece in bytes.chunks(CHUNK_LETTERS) {
+            self.syntax.push(piece, &mut self.held.text, context, out.summary)?;
+            // A chunk outweighs what is carried into it, so that carrying stays linear.
+            let least = CHUNK_LETTERS.max(self.carried).max(8 * context.settings.margins.reach);
+            if self.held.text.len() >= self.carried + least {
+                self.flush(context.settings.margins, out)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The text goes on in a new file.
+    pub(super) fn continue_file(&mut self) {
+        self.syntax.newlines = 0;
+    }
+
+    /// Sends out every row that the text so far settles.
+    pub(super) fn flush(&mut self, margins: Margins, out: &mut Output<'_>) -> Result<()> {
+        let (held, text) = (&self.held, &self.held.text[..]);
+        let closed = outside_braces(text, 0, text.len());
+        let in_huge_segment = closed < text.len() && held.is_huge(closed, text.len());
+        let (cut_at, outside) = if in_huge_segment {
+            let string = memchr::memrchr2(b'{', b',', text).map_or(0, |before| before + 1);
+            (text.len().saturating_sub(margins.neighbours as usize).max(string), closed)
+        } else {
+            let cut_at = positions_back(text, 0, closed, margins.neighbours).max(held.own.start);
+            (cut_at, outside_braces(text, 0, cut_at))
+        };
+        let first = held.advance(held.start(), context_start(text, 0, outside, margins));
+        let settled = first.segment + segments_begun(text, first.at, outside);
+        if cut_at <= held.own.start && settled == self.settled {
+            self.carried = text.len();
+            return Ok(());
+        }
+
+        let cut_at = cut_at.max(held.own.start);
+        let mut rest = EdChunk {
+            text: out.chunks.spare().bytes,
+            first_segment: first.segment,
+            dropped: vec![(0, first.run_letters)],
+            own: 0..0,
+            wanted: held.wanted.clone(),
+        };
+        let whole_to = if in_huge_segment { closed + 1 } else { text.len() };
+        rest.text.extend_from_slice(&text[first.at..whole_to]);
+        let moved = held
+            .dropped
+            .iter()
+            .filter(|&&(at, _)| at > first.at && at < whole_to + usize::from(!in_huge_segment));
+        rest.dropped.extend(moved.map(|&(at, letters)| (at - first.at, letters)));
+        if in_huge_segment {
+            copy_string_ends(
+                held,
+                whole_to,
+                margins.reach + 2 * margins.neighbours as usize + 1,
+                &mut rest,
+            );
+        }
+        rest.own.start = rest.text.len() - (text.len() - cut_at);
+        self.carried = rest.text.len();
+        let mut chunk = std::mem::replace(&mut self.held, rest);
+        chunk.own.end = cut_at;
+        self.send(chunk, settled, out)
+    }
+
+    pub(super) fn finish(&mut self, out: &mut Output<'_>) -> Result<()> {
+        self.syntax.finish(&mut self.held.text)?;
+        let mut chunk = std::mem::take(&mut self.held);
+        chunk.own.end = chunk.text.len();
+        let last_run = u64::from(chunk.text.last().is_some_and(|&last| last != b'}'));
+        let segments =
+            chunk.first_segment + segments_begun(&chunk.text, 0, chunk.text.len()) + last_run;
+        self.send(chunk, segments, out)
+    }
+
+    fn send(&mut self, mut chunk: EdChunk, settled: u64, out: &mut Output<'_>) -> Result<()> {
+        if settled + 1 < chunk.wanted.start || self.settled + 1 >= chunk.wanted.end {
+            chunk.own = 0..0;
+        }
+        self.settled = settled;
+        out.chunks.take(Chunk { contig: self.contig.clone(), settled, text: ChunkText::Ed(chunk) })
+    }
+}
+
+/// Appends the last `kept` letters of each string of the open segment whose inside starts at `at`.
+fn copy_string_ends(from: &EdChunk, mut at: usize, kept: usize, to: &mut EdChunk) {
+    for string in from.text[at..].split(|&byte| byte == b',') {
+        let excess = string.len().saturating_sub(kept);
+        let dropped = from.dropped_in(at..at + 1) + excess as u64;
+        if dropped > 0 {
+            to.dropped.push((to.text.len(), dropped));
+        }
+        to.text.extend_from_slice(&string[excess..]);
+        to.text.push(b',');
+        at += string.len() + 1;
+    }
+    to.text.pop();
+}

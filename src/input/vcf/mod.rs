@@ -1,0 +1,338 @@
+//! Merges VCF records with their reference into chunks.
+//!
+//! All the VCF and BCF inputs of a run form one stream of records.
+
+mod alleles;
+mod backbone;
+mod checkpoint;
+mod contig;
+mod lines;
+mod snps;
+
+use std::{collections::HashSet, ops::Range, sync::Arc};
+
+use alleles::Alts;
+use backbone::Backbone;
+pub(super) use checkpoint::VariantsState;
+use contig::{Contig, Rules};
+pub(super) use lines::Lines;
+use serde::{Deserialize, Serialize};
+
+use super::{
+    reference::Reference,
+    region::EVERYWHERE,
+    window::{Output, Window},
+};
+use crate::{
+    Alphabet, Error, InputOptions, OnError, Result,
+    text::{Margins, Record, excerpt, number},
+};
+
+/// CHROM to INFO.
+const FIXED_FIELDS: usize = 8;
+
+/// Why a line could not be taken.
+enum Fault {
+    /// The record is at fault, and can be skipped.
+    Record(Error),
+    Run(Error),
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self::Run(error)
+    }
+}
+
+impl From<Fault> for Error {
+    fn from((Fault::Record(error) | Fault::Run(error)): Fault) -> Self {
+        error
+    }
+}
+
+/// Where a line is, for an error that shows only later.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Origin {
+    pub file: Arc<str>,
+    pub line: u64,
+}
+
+pub(super) struct Variants {
+    options: InputOptions,
+    alphabet: Alphabet,
+    margins: Margins,
+    backbone: Backbone,
+    region: Option<(Arc<str>, Range<u64>)>,
+    /// The contigs that have been begun, by their names in the reference.
+    begun: HashSet<Arc<str>>,
+    contig: Option<Contig>,
+    /// Where `<DEL>`s end that reach past what is loaded, which may be past the contig's end.
+    unchecked_deletions: Vec<(u64, Origin)>,
+    /// The fields that a record must have.
+    fields: usize,
+    pub origin: Origin,
+    alts: Alts,
+}
+
+impl Variants {
+    pub(super) fn new(
+        mut reference: Reference,
+        options: &InputOptions,
+        alphabet: Alphabet,
+        margins: Margins,
+    ) -> Result<Self> {
+        Ok(Self {
+            options: options.clone(),
+            alphabet,
+            margins,
+            region: options
+                .region
+                .as_ref()
+                .map(|region| region.resolve(&mut reference))
+                .transpose()?,
+            backbone: Backbone::new(reference),
+            begun: HashSet::new(),
+            contig: None,
+            unchecked_deletions: Vec::new(),
+            fields: FIXED_FIELDS,
+            origin: Origin::default(),
+            alts: Alts::default(),
+        })
+    }
+
+    pub(super) fn begin_file(&mut self, file: &str) {
+        self.origin = Origin { file: file.into(), line: 0 };
+        self.fields = FIXED_FIELDS;
+    }
+
+    /// The contig and POS of the last record.
+    pub(super) fn position(&self) -> Option<(Arc<str>, u64)> {
+        self.contig.as_ref().map(|contig| (contig.window.contig.clone(), contig.position))
+    }
+
+    /// Takes a line without its line end. `fields` is None where it is known to be whole.
+    pub(super) fn line(
+        &mut self,
+        line: &[u8],
+        fields: Option<usize>,
+        out: &mut Output<'_>,
+    ) -> Result<()> {
+        if line.trim_ascii_start().first().is_none_or(|&byte| byte == b'#') {
+            return self.header_line(line);
+        }
+        match self.record(line, fields, out) {
+            Ok(()) => Ok(()),
+            Err(Fault::Record(error)) => self.skip_or_stop(error, out),
+            Err(Fault::Run(error)) => Err(error),
+        }
+    }
+
+    fn skip_or_stop(&self, error: Error, out: &mut Output<'_>) -> Result<()> {
+        if self.options.on_error == OnError::Stop {
+            return Err(error);
+        }
+        tracing::info!(
+            "skipped a record: {}",
+            error.at_line(self.origin.line).in_file(&self.origin.file)
+        );
+        out.summary.skipped_records += 1;
+        Ok(())
+    }
+
+    fn header_line(&mut self, line: &[u8]) -> Result<()> {
+        if line.starts_with(b"#CHROM") {
+            let columns = memchr::memchr_iter(b'\t', line.trim_ascii_end()).count() + 1;
+            let (samples, limit) =
+                (columns.saturating_sub(FIXED_FIELDS + 1), self.options.limits.samples);
+            if samples > limit {
+                return Err(Error::limit(format!(
+                    "there are {samples} samples, over the limit of {limit}"
+                ))
+                .cure("raise --max-samples"));
+            }
+            self.fields = if samples > 0 { columns } else { FIXED_FIELDS };
+        }
+        Ok(())
+    }
+
+    fn record(
+        &mut self,
+        line: &[u8],
+        fields: Option<usize>,
+        out: &mut Output<'_>,
+    ) -> Result<(), Fault> {
+        if let Some(fields) = fields.filter(|&fields| fields < self.fields) {
+            let cause = format!("the line has {fields} tab-separated fields, not {}", self.fields);
+            let cure = if fields == 1 && line.contains(&b' ') {
+                "separate the fields with tabs"
+            } else {
+                "the file may be cut off: copy or make it again"
+            };
+            return Err(Fault::Record(Error::input(cause).cure(cure)));
+        }
+        let record = Record::split(line);
+        let position = number(record.position)
+            .filter(|&position| position < EVERYWHERE.end)
+            .ok_or_else(|| {
+                let cause = format!("POS '{}' is no position", excerpt(record.position));
+                Fault::Record(Error::input(cause).cure("write it as a plain whole number"))
+            })?;
+        self.alts.read(&record, position, self.alphabet, &self.options).map_err(Fault::Record)?;
+        if self.contig.as_ref().is_none_or(|contig| contig.name != record.contig) {
+            self.enter(record.contig, out)?;
+        }
+        self.place(&line[..record.len], &record, position, out)?;
+        out.summary.records += 1;
+        out.summary.skipped_alleles += self.alts.without_sequence;
+        out.summary.filtered_alleles += self.alts.filtered;
+        Ok(())
+    }
+
+    /// Adds `alts` to the current contig.
+    fn place(
+        &mut self,
+        line: &[u8],
+        record: &Record<'_>,
+        position: u64,
+        out: &mut Output<'_>,
+    ) -> Result<(), Fault> {
+        let Some(contig) = &mut self.contig else { return Ok(()) };
+        if position < contig.position {
+            let name = excerpt(&contig.name);
+            return Err(out_of_order(format!(
+                "{name}:{position} comes after {name}:{}",
+                contig.position
+            )));
+        }
+        let horizon = position.saturating_sub(1);
+        if !contig.window.is_past_wanted(horizon) {
+            let rules = Rules {
+                alphabet: self.alphabet,
+                on_error: self.options.on_error,
+                has_alleles: !self.alts.alleles.is_empty(),
+            };
+            contig.reach(record, position, rules, &mut self.backbone, out)?;
+            let loaded = contig.window.graph.end();
+            if let Some(end) =
+                self.alts.alleles.iter().map(|allele| allele.end).max().filter(|&end| end > loaded)
+            {
+                if self.unchecked_deletions.len() == self.unchecked_deletions.capacity() {
+                    self.unchecked_deletions.retain(|&(end, _)| end > loaded);
+                    self.unchecked_deletions.reserve(self.unchecked_deletions.len());
+                }
+                self.unchecked_deletions.push((end, self.origin.clone()));
+                self.alts
+                    .alleles
+                    .iter_mut()
+                    .for_each(|allele| allele.end = allele.end.min(EVERYWHERE.end));
+            }
+            contig.add(line, &self.alts)?;
+            contig.window.cut_if_full(horizon, out)?;
+        }
+        contig.position = position;
+        Ok(())
+    }
+
+    /// Finishes the current contig, and begins the one that the VCF calls `name`.
+    fn enter(&mut self, name: &[u8], out: &mut Output<'_>) -> Result<(), Fault> {
+        let reference = &mut self.backbone.reference;
+        let known = reference.find(name)?.ok_or_else(|| Fault::Record(reference.missing(name)))?;
+        if let Some(contig) = self.contig.as_mut().filter(|contig| contig.window.contig == known) {
+            contig.name = name.to_vec();
+            return Ok(());
+        }
+        if self.begun.contains(&known) {
+            return Err(out_of_order(format!(
+                "contig {} comes again after another",
+                excerpt(name)
+            )));
+        }
+        self.finish_contig(out)?;
+        if !self.wanted(&known).is_empty() {
+            self.backbone.reference.select(&known)?;
+        }
+        self.begin_contig(name, known, out);
+        Ok(())
+    }
+
+    fn wanted(&self, contig: &str) -> Range<u64> {
+        match &self.region {
+            Some((name, ends)) => {
+                if **name == *contig {
+                    ends.clone()
+                } else {
+                    0..0
+                }
+            }
+            None => EVERYWHERE,
+        }
+    }
+
+    fn begin_contig(&mut self, name: &[u8], known: Arc<str>, out: &mut Output<'_>) {
+        tracing::debug!(contig = ?known, "beginning a contig");
+        self.begun.insert(known.clone());
+        self.backbone.leave_contig();
+        let wanted = self.wanted(&known);
+        self.contig =
+            Some(Contig::new(name, Window::new(known, wanted, self.margins, out.chunks.spare())));
+    }
+
+    fn finish_contig(&mut self, out: &mut Output<'_>) -> Result<()> {
+        let Some(contig) = self.contig.as_mut().filter(|contig| !contig.window.wanted.is_empty())
+        else {
+            self.contig = None;
+            return Ok(());
+        };
+        contig.load(
+            contig.window.wanted.end + self.margins.neighbours,
+            u64::MAX,
+            &mut self.backbone,
+            out,
+        )?;
+        let Some(contig) = self.contig.take() else { return Ok(()) };
+        for (end, origin) in std::mem::take(&mut self.unchecked_deletions) {
+            if let Some(length) = contig.length().filter(|&length| end > length) {
+                self.skip_or_stop(
+                    contig.past_the_end(end, length).at_line(origin.line).in_file(origin.file),
+                    out,
+                )?;
+                out.summary.records -= 1;
+            }
+        }
+        contig.window.finish(out)
+    }
+
+    /// Sends out every place that the records so far settle.
+    pub(super) fn flush(&mut self, out: &mut Output<'_>) -> Result<()> {
+        let Some(contig) = self.contig.as_mut().filter(|contig| !contig.window.wanted.is_empty())
+        else {
+            return Ok(());
+        };
+        let horizon = contig.horizon().min(contig.window.wanted.end + self.margins.neighbours);
+        contig.load(horizon.saturating_sub(1), horizon, &mut self.backbone, out)?;
+        contig.window.cut(horizon, out)
+    }
+
+    /// Searches the rest of the contig, and then those without records.
+    pub(super) fn end(&mut self, out: &mut Output<'_>) -> Result<()> {
+        loop {
+            self.finish_contig(out)?;
+            let next = match &self.region {
+                Some((name, _)) if self.begun.contains(name) => None,
+                Some((name, _)) => {
+                    Some(self.backbone.reference.select(name).map(|()| name.clone())?)
+                }
+                None => self.backbone.reference.select_next(&self.begun)?,
+            };
+            let Some(known) = next else { return Ok(()) };
+            self.begin_contig(&[], known, out);
+        }
+    }
+}
+
+fn out_of_order(cause: String) -> Fault {
+    let error = Error::input(format!("the records are out of order: {cause}"));
+    Fault::Record(error.cure(
+        "sort them with `bcftools sort`, and merge files on one contig with `bcftools concat -a`",
+    ))
+}

@@ -1,0 +1,12 @@
+//! Joins readers, matchers and sinks.
+
+mod delivery;
+mod searcher;
+mod workers;
+
+pub(crate) use delivery::Sink;
+pub(crate) use searcher::Checkpoint;
+pub use searcher::{RunOptions, Searcher};
+
+#[cfg(test)]
+mod tests;

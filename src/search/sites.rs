@@ -1,0 +1,210 @@
+//! Drops the ends that only repeat a neighbour at least as good.
+//!
+//! Two alignments of one copy, with d and d' errors, end at most d + d' letters apart. Within that
+//! gap an end yields to a closer one, and to an equally close one of the same copy with fewer
+//! alleles, fewer gaps or an earlier place. Whether the neighbour is itself kept plays no part,
+//! so no verdict depends on text more than 2k positions away.
+
+use std::cell::{OnceCell, RefCell};
+
+use super::{
+    exact::{Letter, Link},
+    hit::Hit,
+    plan::{Oriented, Plan},
+    trace::Trace,
+};
+use crate::text::Graph;
+
+/// What tells two equally close alignments apart.
+struct Shape {
+    gaps: usize,
+    /// Runs of matches: the last letter, its index in the pattern, and the length.
+    matches: Vec<(Letter, usize, usize)>,
+}
+
+pub(super) struct Sites<'a> {
+    plan: &'a Plan,
+    graph: &'a Graph,
+    links: &'a [Link],
+    pattern: &'a Oriented,
+    /// All the ends of the pattern nearby.
+    hits: &'a [Hit],
+    shapes: Vec<OnceCell<Shape>>,
+    trace: RefCell<&'a mut Trace>,
+}
+
+impl<'a> Sites<'a> {
+    pub(super) fn new(
+        plan: &'a Plan,
+        graph: &'a Graph,
+        links: &'a [Link],
+        pattern: &'a Oriented,
+        hits: &'a [Hit],
+        trace: &'a mut Trace,
+    ) -> Self {
+        let traced = if plan.costs.gaps { hits.len() } else { 0 };
+        let shapes = std::iter::repeat_with(OnceCell::new).take(traced).collect();
+        Self { plan, graph, links, pattern, hits, shapes, trace: RefCell::new(trace) }
+    }
+
+    /// Clears `kept` for each hit that is no site.
+    pub(super) fn choose(&self, kept: &mut [bool]) {
+        let hits = self.hits;
+        let has_alleles = hits.iter().any(|hit| hit.end.link != 0);
+        if hits.len() < 2 || !(self.plan.costs.gaps || has_alleles) {
+            return;
+        }
+        // The letters of an allele line up with the backbone from its start, or from its end.
+        let from_start = self.sorted_by(|letter| {
+            letter.allele(self.graph).map_or(0, |allele| allele.start as i64) + letter.index as i64
+        });
+        let from_end =
+            hits.iter().any(|hit| hit.end.letter.allele != Letter::BACKBONE).then(|| {
+                self.sorted_by(|letter| {
+                    letter
+                        .allele(self.graph)
+                        .map_or(0, |allele| allele.end as i64 - i64::from(allele.len))
+                        + letter.index as i64
+                })
+            });
+        let by_letter = if has_alleles && self.plan.costs.gaps {
+            self.sorted_by(|letter| letter)
+        } else {
+            Vec::new()
+        };
+        // Distances settle most hits, so alignments are traced only for those that remain.
+        for ties in [false, true] {
+            for line in std::iter::once(&from_start).chain(&from_end) {
+                for (at, &(_, hit)) in line.iter().enumerate() {
+                    kept[hit] = kept[hit] && !self.yields_in_line(line, at, ties);
+                }
+            }
+            for &(_, hit) in &by_letter {
+                kept[hit] = kept[hit] && !self.yields_on_path(&by_letter, hit, ties);
+            }
+        }
+    }
+
+    fn sorted_by<K: Ord + Copy>(&self, key: impl Fn(Letter) -> K) -> Vec<(K, usize)> {
+        let mut line: Vec<_> = self.hits.iter().map(|hit| key(hit.end.letter)).zip(0..).collect();
+        line.sort_by_key(|&(key, hit): &(K, usize)| {
+            let hit = &self.hits[hit];
+            (key, hit.end.distance, hit.end.allele_count, hit.order())
+        });
+        line
+    }
+
+    /// The widest gap to a neighbour that `hit` can yield to.
+    fn radius(&self, hit: usize) -> u64 {
+        if self.plan.costs.gaps { 2 * u64::from(self.hits[hit].end.distance) } else { 0 }
+    }
+
+    fn yields_in_line(&self, line: &[(i64, usize)], at: usize, ties: bool) -> bool {
+        let (here, hit) = line[at];
+        let (radius, own) = (self.radius(hit), &self.hits[hit]);
+        // Rows with different ends never merge under Hamming, or at distance 0.
+        let sight = if radius == 0 { 0 } else { self.plan.margins.neighbours };
+        let is_near = |&&(there, _): &&(i64, usize)| there.abs_diff(here) <= radius;
+        let wins = |&(there, other): &(i64, usize)| {
+            self.hits[other].first_place <= own.place + sight
+                && own.first_place <= self.hits[other].place + sight
+                && self.beats(other, hit, there.abs_diff(here), ties)
+        };
+        // The best of a crowd on one spot stands first. Asking it first keeps crowds linear.
+        let first = line[..at].partition_point(|&(there, _)| there < here);
+        let (mut before, mut after) = (
+            line[..at].iter().rev().take_while(is_near),
+            line[at + 1..].iter().take_while(is_near),
+        );
+        if first < at && wins(&line[first]) {
+            return true;
+        }
+        // The first pass only saves tracing, so it need not look far.
+        let mut looks = if ties { usize::MAX } else { 4 * radius as usize };
+        while looks > 0 {
+            match (before.next(), after.next()) {
+                (None, None) => break,
+                (a, b) if a.is_some_and(wins) || b.is_some_and(wins) => return true,
+                _ => looks -= 1,
+            }
+        }
+        false
+    }
+
+    /// Looks back along the hit's own path, where a deletion can bring a distant letter close.
+    fn yields_on_path(&self, by_letter: &[(Letter, usize)], hit: usize, ties: bool) -> bool {
+        let end = &self.hits[hit].end;
+        if end.link == 0 {
+            return false;
+        }
+        let before: Vec<_> = {
+            let mut trace = self.trace.borrow_mut();
+            trace.walk(self.graph, self.links, end, self.radius(hit) as usize + 1);
+            trace.each_letter().skip(1).collect()
+        };
+        before.into_iter().zip(1..).any(|(letter, gap)| {
+            let found = by_letter.binary_search_by_key(&letter, |&(letter, _)| letter);
+            found.is_ok_and(|found| self.beats(by_letter[found].1, hit, gap, ties))
+        })
+    }
+
+    /// Without `ties`, only a verdict that needs no alignment counts.
+    fn beats(&self, winner: usize, loser: usize, gap: u64, ties: bool) -> bool {
+        let (a, b) = (&self.hits[winner], &self.hits[loser]);
+        if a.group != b.group || gap > u64::from(a.end.distance + b.end.distance) {
+            return false;
+        }
+        if a.end.distance != b.end.distance {
+            return a.end.distance < b.end.distance;
+        }
+        if a.end.allele_count > b.end.allele_count {
+            return false;
+        }
+        if self.radius(loser) == 0 {
+            return (a.end.allele_count, a.order()) < (b.end.allele_count, b.order());
+        }
+        let rank = |hit: &Hit, index| (hit.end.allele_count, self.shape(index).gaps, hit.order());
+        ties && rank(a, winner) < rank(b, loser) && (gap == 0 || self.are_one_copy(winner, loser))
+    }
+
+    /// Whether two alignments match the same pattern letter to the same text letter.
+    fn are_one_copy(&self, a: usize, b: usize) -> bool {
+        let period = if self.plan.circular { self.pattern.rotations as i64 } else { i64::MAX };
+        let meet = |&(a, a_row, a_len): &(Letter, usize, usize),
+                    &(b, b_row, b_len): &(Letter, usize, usize)| {
+            let shift = a.index as i64 - b.index as i64;
+            a.allele == b.allele
+                && shift < a_len as i64
+                && -shift < b_len as i64
+                && (a_row as i64 - b_row as i64 - shift) % period == 0
+        };
+        self.shape(a).matches.iter().any(|a| self.shape(b).matches.iter().any(|b| meet(a, b)))
+    }
+
+    fn shape(&self, hit: usize) -> &Shape {
+        self.shapes[hit].get_or_init(|| {
+            let end = &self.hits[hit].end;
+            let mut trace = self.trace.borrow_mut();
+            trace.follow(self.plan.costs, self.graph, self.links, self.pattern, end);
+            let mut shape = Shape { gaps: 0, matches: Vec::new() };
+            let (mut letters, mut row) =
+                (trace.each_letter(), self.pattern.len + end.rotation as usize);
+            for &step in &trace.steps {
+                let letter = if step == b'I' { None } else { letters.next() };
+                row -= usize::from(step != b'D');
+                shape.gaps += usize::from(step == b'I' || step == b'D');
+                let Some(letter) = letter.filter(|_| step == b'=') else { continue };
+                match shape.matches.last_mut() {
+                    Some((last, last_row, len))
+                        if *last == Letter { index: letter.index + *len as u64, ..letter }
+                            && *last_row == row + *len =>
+                    {
+                        *len += 1
+                    }
+                    _ => shape.matches.push((letter, row, 1)),
+                }
+            }
+            shape
+        })
+    }
+}

@@ -1,0 +1,157 @@
+//! Turns the filter's candidates into rows.
+
+use std::ops::Range;
+
+use super::{
+    Report, Row,
+    exact::{Core, End, View},
+    filter::Candidates,
+    hit::{Hit, Text},
+    plan::Plan,
+    sites::Sites,
+    trace::Trace,
+};
+use crate::{
+    Result,
+    text::{Detours, merge_ranges},
+};
+
+/// A range of places with more candidates than this is halved, to bound the hits held at once.
+const MOST_CANDIDATES: u64 = if cfg!(test) { 1 << 7 } else { 1 << 14 };
+
+/// A batch of rows is passed on when it has about this many bytes.
+const BATCH_BYTES: usize = 128 << 10;
+
+/// Takes rows in batches.
+pub(crate) type Emit<'a> = &'a mut dyn FnMut(Vec<Row>) -> Result<()>;
+
+/// What is to be verified.
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a> {
+    pub plan: &'a Plan,
+    pub text: Text<'a>,
+    pub view: View<'a>,
+    pub candidates: &'a Candidates,
+}
+
+impl Job<'_> {
+    /// The end positions whose rows can be, or can bear on, the rows of `places`.
+    fn window(&self, places: &Range<u64>) -> Range<u64> {
+        let whole = |places| match self.text.segments {
+            Some(segments) => segments.whole_braces(places),
+            None => places,
+        };
+        let (own, margin) = (whole(places.clone()), self.plan.margins.neighbours);
+        whole(own.start.saturating_sub(margin)..own.end + margin)
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Verifier {
+    core: Core,
+    trace: Trace,
+    targets: Vec<Range<u64>>,
+    ends: Vec<End>,
+    kept: Vec<bool>,
+    hits: Vec<Hit>,
+}
+
+impl Verifier {
+    /// Emits the rows of `places`, in order.
+    pub(super) fn verify(
+        &mut self,
+        job: Job<'_>,
+        places: Range<u64>,
+        emit: Emit<'_>,
+    ) -> Result<()> {
+        let window = job.window(&places);
+        let weight = job.candidates.weight(&window, job.plan.patterns.len());
+        if weight == 0 {
+            return Ok(());
+        }
+        // Each half reads its margins again, so very short ranges stay whole.
+        let length = places.end - places.start;
+        let margins =
+            job.plan.margins.reach as u64 + (window.end - window.start).saturating_sub(length);
+        if weight > MOST_CANDIDATES && length > 8 * margins {
+            let middle = places.start.midpoint(places.end);
+            self.verify(job, places.start..middle, emit)?;
+            return self.verify(job, middle..places.end, emit);
+        }
+
+        self.core.forget_paths();
+        self.hits.clear();
+        for pattern in job.candidates.patterns(job.plan.patterns.len()) {
+            job.candidates.targets(pattern, &window, &mut self.targets);
+            if !self.targets.is_empty() {
+                self.add_hits(job, pattern, &places)?;
+            }
+        }
+        self.hits.sort_by_key(Hit::order);
+        self.emit_hits(job, emit)
+    }
+
+    fn add_hits(&mut self, job: Job<'_>, index: usize, places: &Range<u64>) -> Result<()> {
+        let (plan, pattern) = (job.plan, &job.plan.patterns[index]);
+        self.ends.clear();
+        self.core.find(plan, job.view, pattern, &self.targets, &mut self.ends)?;
+        let first = self.hits.len();
+        self.hits.extend(self.ends.iter().map(|&end| Hit::new(job.text, index, end)));
+        let found = &self.hits[first..];
+        self.kept.clear();
+        self.kept.extend(found.iter().map(|hit| hit.is_own && places.contains(&hit.place)));
+        if plan.report == Report::Sites {
+            Sites::new(plan, job.text.graph, &self.core.links, pattern, found, &mut self.trace)
+                .choose(&mut self.kept);
+        }
+        let mut kept = self.kept.iter();
+        self.hits.extract_if(first.., |_| kept.next() != Some(&true)).for_each(drop);
+        if job.text.segments.is_none() {
+            self.add_ref_distances(job, index, first)?;
+        }
+        Ok(())
+    }
+
+    /// Searches the bare backbone where the hits from `first` on took alleles.
+    fn add_ref_distances(&mut self, job: Job<'_>, index: usize, first: usize) -> Result<()> {
+        let unknown = |hit: &Hit| hit.ref_distance.is_none();
+        self.targets.clear();
+        self.targets.extend(
+            self.hits[first..]
+                .iter()
+                .filter(|hit| unknown(hit))
+                .map(|hit| hit.place..hit.place + 1),
+        );
+        if self.targets.is_empty() {
+            return Ok(());
+        }
+        merge_ranges(&mut self.targets);
+        let bare = View { alleles: &[], detours: &Detours::default(), ..job.view };
+        self.ends.clear();
+        self.core.find(job.plan, bare, &job.plan.patterns[index], &self.targets, &mut self.ends)?;
+        for hit in self.hits[first..].iter_mut().filter(|hit| unknown(hit)) {
+            let found = self.ends.binary_search_by_key(&hit.place, |end| end.letter.index + 1);
+            hit.ref_distance = found.ok().map(|found| self.ends[found].distance);
+        }
+        Ok(())
+    }
+
+    fn emit_hits(&mut self, job: Job<'_>, emit: Emit<'_>) -> Result<()> {
+        let mut hits = self.hits.iter();
+        while hits.len() > 0 {
+            let (mut rows, mut bytes) =
+                (Vec::with_capacity(hits.len().min(BATCH_BYTES / size_of::<Row>())), 0);
+            while bytes < BATCH_BYTES
+                && let Some(hit) = hits.next()
+            {
+                let row = hit.to_row(job.plan, job.text, &self.core.links, &mut self.trace);
+                bytes += size_of::<Row>()
+                    + row.matched.len()
+                    + row.alleles.iter().map(|allele| allele.name.len()).sum::<usize>();
+                rows.push(row);
+            }
+            emit(rows)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,107 @@
+//! Reads the fields of a VCF line when they are asked for.
+
+use std::str::FromStr;
+
+/// The first eight fields of a VCF line.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Record<'a> {
+    pub contig: &'a [u8],
+    pub position: &'a [u8],
+    pub id: &'a [u8],
+    pub reference: &'a [u8],
+    pub alts: &'a [u8],
+    pub filter: &'a [u8],
+    pub info: &'a [u8],
+    /// The bytes that these fields take up.
+    pub len: usize,
+}
+
+pub(crate) fn number<T: FromStr>(text: &[u8]) -> Option<T> {
+    std::str::from_utf8(text).ok()?.parse().ok()
+}
+
+/// Whether an ALT is `<DEL>` or a subtype of it.
+pub(crate) fn is_symbolic_deletion(alt: &[u8]) -> bool {
+    alt.eq_ignore_ascii_case(b"<DEL>")
+        || alt.get(..5).is_some_and(|kind| kind.eq_ignore_ascii_case(b"<DEL:"))
+}
+
+impl<'a> Record<'a> {
+    /// Fields that the line lacks are empty.
+    #[inline]
+    pub(crate) fn split(line: &'a [u8]) -> Self {
+        let mut at = 0;
+        let mut field = || {
+            let rest = line.get(at..).unwrap_or_default();
+            // Most fields are too short to repay a call to memchr.
+            let near = rest.iter().take(12).position(|&byte| byte == b'\t');
+            let len = near.or_else(|| memchr::memchr(b'\t', rest)).unwrap_or(rest.len());
+            at += len + 1;
+            &rest[..len]
+        };
+        let [contig, position, id, reference, alts, _quality, filter, info] =
+            [(); 8].map(|()| field());
+        Self { contig, position, id, reference, alts, filter, info, len: (at - 1).min(line.len()) }
+    }
+
+    /// Where the ALT field starts in the line.
+    pub(crate) fn alts_offset(&self) -> usize {
+        self.contig.len() + self.position.len() + self.id.len() + self.reference.len() + 4
+    }
+
+    pub(crate) fn each_alt(&self) -> impl Iterator<Item = &'a [u8]> + use<'a> {
+        self.alts.split(|&byte| byte == b',')
+    }
+
+    /// The ALT with this number, from 1.
+    pub(crate) fn alt(&self, alt: u32) -> &'a [u8] {
+        self.each_alt().nth(alt as usize - 1).unwrap_or_default()
+    }
+
+    fn info_value(&self, key: &str) -> Option<&'a [u8]> {
+        let mut entries = self.info.split(|&byte| byte == b';');
+        entries.find_map(|entry| entry.strip_prefix(key.as_bytes())?.strip_prefix(b"="))
+    }
+
+    /// The number for one ALT in an INFO list. A lone value stands for every ALT.
+    fn info_number<T: FromStr>(&self, key: &str, alt: u32) -> Option<T> {
+        let list = self.info_value(key)?;
+        let index = if list.contains(&b',') { alt as usize - 1 } else { 0 };
+        number(list.split(|&byte| byte == b',').nth(index)?)
+    }
+
+    /// Where a `<DEL>` ends. With several ALTs, END belongs to the longest and SVLEN to each.
+    pub(crate) fn deletion_end(&self, alt: u32) -> Option<u64> {
+        let position: u64 = number(self.position)?;
+        let by_end = self.info_number::<u64>("END", alt).filter(|&end| end > position);
+        let length = self.info_number::<i64>("SVLEN", alt).filter(|&length| length != 0);
+        let by_length = length.map(|length| position.saturating_add(length.unsigned_abs()));
+        let has_length_list = self.info_value("SVLEN").is_some_and(|list| list.contains(&b','));
+        if has_length_list { by_length.or(by_end) } else { by_end.or(by_length) }
+    }
+
+    /// An ALT's frequency: INFO's `key`, or without one AF, or else AC/AN.
+    pub(crate) fn frequency(&self, alt: u32, key: Option<&str>) -> Option<f64> {
+        let value = |key| self.info_number::<f64>(key, alt).filter(|value| value.is_finite());
+        match key {
+            Some(key) => value(key),
+            None => {
+                value("AF").or_else(|| Some(value("AC")? / value("AN").filter(|&all| all > 0.0)?))
+            }
+        }
+    }
+
+    /// `POS:REF>ALT`, or `POS:REF><DEL>:END`.
+    pub(crate) fn allele_name(&self, alt: u32, end: u64, upper_case: bool) -> String {
+        let letters = self.alt(alt);
+        let mut name = [self.position, b":", self.reference, b">", letters].concat();
+        if upper_case {
+            name.make_ascii_uppercase();
+        }
+        if is_symbolic_deletion(letters) {
+            name.extend_from_slice(format!(":{end}").as_bytes());
+        }
+        String::from_utf8(name)
+            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
+    }
+}
