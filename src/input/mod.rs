@@ -5,6 +5,7 @@ pub(crate) mod decode;
 mod ed;
 pub(crate) mod fasta;
 pub(crate) mod foreign;
+mod index;
 mod memory;
 mod options;
 pub(crate) mod patterns;

@@ -1,6 +1,6 @@
 //! Reads decoded inputs of any kind, one after another, into chunks.
 
-use std::{ops::Range, sync::Arc};
+use std::{io::Read, ops::Range, path::Path, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 
@@ -97,6 +97,10 @@ impl Reader {
         if let Some(variants) = &mut self.variants {
             variants.begin_file(file);
         }
+    }
+
+    pub(crate) fn excerpt(&mut self, path: &Path, alone: bool) -> Option<Box<dyn Read>> {
+        self.variants.as_mut()?.excerpt(path, alone)
     }
 
     pub(crate) fn push(&mut self, bytes: &[u8], out: &mut Output<'_>) -> Result<()> {

@@ -2,6 +2,8 @@
 
 mod delivery;
 mod searcher;
+pub(crate) mod source;
+mod stream;
 mod workers;
 
 pub(crate) use delivery::Sink;

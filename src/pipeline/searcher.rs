@@ -1,6 +1,6 @@
 //! Bytes in, rows out: the one pipeline behind `search`, `--follow`, `serve` and the library.
 
-use std::sync::Arc;
+use std::{io::Read, path::Path, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 
@@ -123,6 +123,11 @@ impl Searcher {
         self.end_file(Reader::end_file, sink)?;
         self.name_input(name, Some(text_name));
         Ok(())
+    }
+
+    /// What to feed instead of the whole file at `path`, if there is a region and a sound index.
+    pub(crate) fn excerpt(&mut self, path: &Path, alone: bool) -> Option<Box<dyn Read>> {
+        self.reader.excerpt(path, alone)
     }
 
     /// Goes on with the same text in a new file.

@@ -6,6 +6,7 @@ mod alleles;
 mod backbone;
 mod checkpoint;
 mod contig;
+mod indexed;
 mod lines;
 mod snps;
 

@@ -1,0 +1,101 @@
+//! What is said on stderr, and how much.
+
+use std::{
+    fmt::Display,
+    io::{self, IsTerminal, Write},
+};
+
+use clap::ArgAction;
+use tracing_subscriber::EnvFilter;
+
+use super::stdout::colour_is_allowed;
+use crate::{Error, Summary};
+
+#[derive(Clone, Copy, clap::Args)]
+#[command(next_help_heading = "Messages")]
+pub(super) struct Console {
+    /// Show no summary or progress; twice, no warnings either
+    #[arg(short, long, global = true, action = ArgAction::Count)]
+    quiet: u8,
+    /// Trace the run on stderr; twice, in detail. RUST_LOG overrides this
+    #[arg(short, long, global = true, action = ArgAction::Count)]
+    verbose: u8,
+}
+
+impl Console {
+    pub(super) fn start_tracing(self) {
+        let level = match (self.verbose, self.quiet) {
+            (0, 0 | 1) => "warn",
+            (0, _) => "error",
+            (1, _) => "warn,edstream=debug",
+            _ => "info,edstream=trace",
+        };
+        tracing_subscriber::fmt()
+            .with_env_filter(EnvFilter::try_from_default_env().unwrap_or_else(|_| level.into()))
+            .with_ansi(io::stderr().is_terminal() && colour_is_allowed())
+            .with_writer(io::stderr)
+            .log_internal_errors(false)
+            .init();
+    }
+
+    pub(super) fn shows_progress(self) -> bool {
+        self.quiet == 0 && self.verbose == 0 && io::stderr().is_terminal()
+    }
+
+    pub(super) fn error(self, error: &Error) {
+        say(format_args!("error: {error}"));
+    }
+
+    pub(super) fn warn(self, message: impl Display) {
+        if self.quiet < 2 {
+            say(format_args!("warning: {message}"));
+        }
+    }
+
+    pub(super) fn note(self, message: impl Display) {
+        if self.quiet == 0 {
+            say(message);
+        }
+    }
+
+    /// Warns of what the run left out.
+    pub(super) fn warn_of_skipped(self, summary: &Summary) {
+        if summary.skipped_alleles > 0 {
+            let alleles = counted(summary.skipped_alleles, "symbolic allele");
+            self.warn(format_args!(
+                "skipped {alleles} with no sequence (such as <DUP>, or a breakend)"
+            ));
+        }
+        if summary.skipped_records > 0 {
+            let records = counted(summary.skipped_records, "faulty record");
+            self.warn(format_args!(
+                "skipped {records}; run without --on-error skip to see the first"
+            ));
+        }
+    }
+
+    /// Closes a search with its warnings and its one-line summary.
+    pub(super) fn summarise(self, summary: &Summary) {
+        self.warn_of_skipped(summary);
+        let mut counts = vec![
+            counted(summary.bases, "base"),
+            counted(summary.records, "record"),
+            counted(summary.hits, "hit"),
+            counted(summary.skipped_alleles, "skipped allele"),
+        ];
+        if summary.filtered_alleles > 0 {
+            counts.push(counted(summary.filtered_alleles, "filtered allele"));
+        }
+        self.note(counts.join(", "));
+    }
+}
+
+/// `1 hit`, `2 hits`.
+pub(super) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// One write, so that lines of parallel runs do not mix. A closed stderr is no reason to stop.
+fn say(message: impl Display) {
+    let _ = io::stderr().write_all(format!("edstream: {message}\n").as_bytes());
+}

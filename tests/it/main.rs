@@ -1,0 +1,11 @@
+//! The integration tests. They share one binary, to save link time.
+
+mod command_line;
+mod docs;
+mod formats;
+mod library;
+mod real_data;
+mod region;
+mod streaming;
+mod support;
+mod thesis;
