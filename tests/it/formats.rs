@@ -59,7 +59,8 @@ text 0..3 (-)  GATTACA  distance 0
 #[test]
 fn names_break_no_row_and_reach_no_terminal() {
     let folder = Folder::new();
-    folder.write("patterns.csv", "name,sequence\n\"a\tb\nc\"\"\x1b[31m\",GATTACA\n");
+    folder
+        .write("patterns.csv", "name,sequence\n\"a\tb\nc\"\"\x1b[31m\",GATTACA\nabsent,CCCCCCC\n");
     folder.write("ref.fa", ">\x1b]0;title\x07\"\nGATTACA\n");
     let run = |format| folder.run(&format!("search -f patterns.csv ref.fa --format {format}"));
     for (format, lines) in [("tsv", 2), ("bed", 1), ("jsonl", 1), ("pretty", 5)] {

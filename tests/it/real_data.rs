@@ -28,18 +28,18 @@ fn all_artic_primers_are_where_their_bed_file_puts_them() {
 
 /// Expanding its chain of 186 overlapping records would never finish.
 #[test]
-fn the_middle_of_each_long_pangenome_allele_is_found() {
+fn a_piece_of_each_long_pangenome_allele_is_found() {
     let Some(data) = shared_data("pangenome") else { return };
     let vcf = gunzip(&data.join("chr8.vcf.gz"));
     let mut wanted = HashSet::new();
     for record in vcf.lines().filter(|line| !line.starts_with('#')) {
         let fields: Vec<&str> = record.splitn(6, '\t').collect();
-        let long = fields[4]
-            .split(',')
-            .find(|alternative| alternative.len() > 200 && !alternative.contains('N'));
-        wanted.extend(long.map(|alternative| &alternative[alternative.len() / 2..][..40]));
+        for alternative in fields[4].split(',').filter(|alternative| alternative.len() > 200) {
+            wanted
+                .insert(&alternative[50 + wanted.len() * 311 % (alternative.len() - 150)..][..40]);
+        }
     }
-    assert!(wanted.len() > 5);
+    assert!(wanted.len() > 50);
     let patterns: String = wanted.iter().map(|pattern| format!("-p {pattern} ")).collect();
     let run = Run::of(
         command(&data, &format!("search -r chr8.scaffold.fa.gz {patterns} chr8.vcf.gz")),

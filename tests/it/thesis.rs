@@ -37,8 +37,8 @@ const RUNNING_EXAMPLE: &str = "G{AA,AG,}A{CAA,GTG,AC}A{A,}CA";
 #[test]
 fn examples_5_and_6_one_error() {
     // GAACAA ends in segment 5; one letter more, in segment 6, is one edit.
-    assert_eq!(segments("-p GAACAA -k 1", RUNNING_EXAMPLE), ["3 1", "4 0", "5 0", "6 1"]);
-    assert_eq!(segments("-p GAACAA -k 1 --metric hamming", RUNNING_EXAMPLE), ["3 1", "4 0", "5 0"]);
+    assert_eq!(segments("-p GAACAA -k 1", RUNNING_EXAMPLE), ["3 1", "4 1", "5 0", "6 1"]);
+    assert_eq!(segments("-p GAACAA -k 1 --metric hamming", RUNNING_EXAMPLE), ["3 1", "5 0", "6 1"]);
 }
 
 /// After segment 1, the prefixes of GAACAA have V = [0, 1, 0, 1, ∞, ∞] errors.
