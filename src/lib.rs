@@ -22,6 +22,8 @@
 
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "daemon")]
+mod daemon;
 mod error;
 mod input;
 mod output;

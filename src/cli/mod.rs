@@ -3,11 +3,19 @@
 mod args;
 mod completions;
 mod console;
+mod follow;
 mod inputs;
 mod man;
 mod progress;
+#[cfg(feature = "daemon")]
+mod push;
 mod search;
+#[cfg(feature = "daemon")]
+mod serve;
+mod signals;
 mod stdout;
+#[cfg(feature = "daemon")]
+mod subscribe;
 
 use std::process::ExitCode;
 
@@ -37,6 +45,15 @@ struct Cli {
 enum Command {
     /// Find patterns in a reference with its variants, in ED text or in FASTA
     Search(Box<search::Args>),
+    /// Follow growing inputs, and serve their matches over gRPC and HTTP
+    #[cfg(feature = "daemon")]
+    Serve(Box<serve::Args>),
+    /// Print the matches of a daemon's stream as they come
+    #[cfg(feature = "daemon")]
+    Subscribe(subscribe::Args),
+    /// Send a file or stdin to a daemon's stream
+    #[cfg(feature = "daemon")]
+    Push(push::Args),
     /// Print a script that completes edstream's commands in a shell
     Completions(completions::Args),
     /// Print the manual page
@@ -49,6 +66,12 @@ pub fn main() -> ExitCode {
     console.start_tracing();
     let outcome = match command {
         Command::Search(args) => search::run(&args, console),
+        #[cfg(feature = "daemon")]
+        Command::Serve(args) => serve::run(*args, console),
+        #[cfg(feature = "daemon")]
+        Command::Subscribe(args) => subscribe::run(args, console),
+        #[cfg(feature = "daemon")]
+        Command::Push(args) => push::run(args, console),
         Command::Completions(args) => completions::run(&args),
         Command::Man(args) => man::run(&args),
     };

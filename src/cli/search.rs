@@ -9,6 +9,7 @@ use std::{
 use super::{
     args::{InputArgs, QueryArgs, RunArgs},
     console::Console,
+    follow::FollowArgs,
     inputs,
     progress::Progress,
     stdout::Stdout,
@@ -47,12 +48,16 @@ pub(super) struct Args {
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
+    follow: FollowArgs,
+    #[command(flatten)]
     run: RunArgs,
 }
 
 pub(super) fn run(args: &Args, console: Console) -> Result<()> {
     let paths = inputs::or_stdin(&args.inputs);
-    let total_bytes = inputs::check(&paths)?;
+    let followed = args.follow.followed(&paths)?;
+    let whole = &paths[..paths.len() - usize::from(followed.is_some())];
+    let total_bytes = inputs::check(whole)?.filter(|_| followed.is_none());
     let (input, run) = (args.input.options(), args.run.options());
     let query = args.query.query(input.limits)?;
     tracing::debug!(patterns = query.patterns.len(), query.k, ?query.metric, run.threads, ?run.kernel, "searching");
@@ -64,14 +69,15 @@ pub(super) fn run(args: &Args, console: Console) -> Result<()> {
 
     let progress = Progress::new(console, total_bytes);
     let mut printer = Printer::start(args.format, &query, progress.clone())?;
-    for (path, text_name) in paths.iter().zip(inputs::text_names(&paths)) {
+    let text_names = inputs::text_names(&paths);
+    for (path, text_name) in whole.iter().zip(&text_names) {
         let mut name = source::input_name(path);
         let _span = tracing::debug_span!("input", ?name).entered();
         let excerpt = searcher.excerpt(path, paths.len() == 1);
         if excerpt.is_some() {
             name += " (the part read through its index)";
         }
-        searcher.begin_input(&name, &text_name, &mut printer)?;
+        searcher.begin_input(&name, text_name, &mut printer)?;
         // Opening a named pipe waits for its writer.
         searcher.flush(&mut printer)?;
         let source = match excerpt {
@@ -81,7 +87,13 @@ pub(super) fn run(args: &Args, console: Console) -> Result<()> {
         source::drive(&mut searcher, &mut progress.watch(source), &mut printer)?;
         tracing::debug!(records = searcher.summary().records, "read to its end");
     }
-    searcher.end(&mut printer)?;
+    if let Some(path) = followed {
+        let text_name = &text_names[whole.len()];
+        let new_searcher = || Searcher::new(&query, &input, &run);
+        args.follow.search(path, text_name, &mut searcher, &new_searcher, &mut printer, console)?;
+    } else {
+        searcher.end(&mut printer)?;
+    }
     drop((printer, progress));
     console.summarise(&searcher.summary());
     Ok(())

@@ -201,6 +201,15 @@ impl Reader {
         self.variants.as_ref()?.position()
     }
 
+    pub(crate) fn has_reference(&self) -> bool {
+        self.variants.is_some()
+    }
+
+    /// Whether a record at this CHROM and POS would be out of order.
+    pub(crate) fn goes_back(&mut self, name: &[u8], position: u64) -> Result<bool> {
+        self.variants.as_mut().map_or(Ok(false), |variants| variants.goes_back(name, position))
+    }
+
     pub(crate) fn state(&self) -> ReaderState {
         let input = match &self.input {
             Input::Unknown(head) => Input::Unknown(head.clone()),

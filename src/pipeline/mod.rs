@@ -1,6 +1,7 @@
 //! Joins readers, matchers and sinks.
 
 mod delivery;
+pub(crate) mod follow;
 mod searcher;
 pub(crate) mod source;
 mod stream;

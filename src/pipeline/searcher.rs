@@ -257,3 +257,21 @@ impl Searcher {
         Err(self.failure.insert(error).clone())
     }
 }
+
+impl super::follow::TextSoFar for Searcher {
+    fn is_variants(&self) -> bool {
+        self.reader.has_reference()
+    }
+
+    fn is_empty(&self) -> bool {
+        self.position().is_none()
+    }
+
+    fn goes_back(&mut self, contig: &[u8], position: u64) -> Result<bool> {
+        self.reader.goes_back(contig, position)
+    }
+
+    fn at_bgzf_end(&self) -> bool {
+        Searcher::at_bgzf_end(self)
+    }
+}

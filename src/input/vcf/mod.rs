@@ -111,6 +111,15 @@ impl Variants {
         self.contig.as_ref().map(|contig| (contig.window.contig.clone(), contig.position))
     }
 
+    /// Whether a record at this CHROM and POS would be out of order.
+    pub(super) fn goes_back(&mut self, name: &[u8], position: u64) -> Result<bool> {
+        let Some(known) = self.backbone.reference.find(name)? else { return Ok(false) };
+        Ok(match self.contig.as_ref().filter(|contig| contig.window.contig == known) {
+            Some(contig) => position < contig.position,
+            None => self.begun.contains(&known),
+        })
+    }
+
     /// Takes a line without its line end. `fields` is None where it is known to be whole.
     pub(super) fn line(
         &mut self,

@@ -1,0 +1,12 @@
+//! The real binary as a daemon, its clients, and `search --follow`. All traffic is on loopback.
+
+mod access;
+mod clients;
+mod config;
+mod durability;
+mod following;
+mod grpc;
+mod http;
+mod limits;
+mod state_format;
+mod support;
