@@ -20,6 +20,7 @@
 
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 
+mod analysis;
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "daemon")]

@@ -1,5 +1,6 @@
 //! The command line: flags in, library calls and messages out.
 
+mod analysis;
 mod args;
 mod completions;
 mod console;
@@ -54,6 +55,8 @@ enum Command {
     /// Send a file or stdin to a daemon's stream
     #[cfg(feature = "daemon")]
     Push(push::Args),
+    #[command(flatten)]
+    Analysis(analysis::Command),
     /// Print a script that completes edstream's commands in a shell
     Completions(completions::Args),
     /// Print the manual page
@@ -72,6 +75,7 @@ pub fn main() -> ExitCode {
         Command::Subscribe(args) => subscribe::run(args, console),
         #[cfg(feature = "daemon")]
         Command::Push(args) => push::run(args, console),
+        Command::Analysis(command) => command.run(console),
         Command::Completions(args) => completions::run(&args),
         Command::Man(args) => man::run(&args),
     };

@@ -18,9 +18,11 @@ mod summary;
 mod vcf;
 mod window;
 
+pub(crate) use ed::Syntax as EdSyntax;
 pub(crate) use memory::append_within_memory;
 pub use options::{InputOptions, Limits, OnError, Region};
 pub(crate) use reader::{Reader, ReaderState, Settings};
+pub(crate) use sniff::{Kind, kind_of};
 pub use summary::Summary;
 #[cfg(test)]
 pub(crate) use window::CHUNK_LETTERS;

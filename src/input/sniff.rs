@@ -7,7 +7,7 @@ use crate::{Alphabet, Error, Result};
 const ENOUGH: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Vcf,
     Bcf,
     Fasta,
@@ -15,7 +15,7 @@ pub(super) enum Kind {
 }
 
 /// The kind of the input that starts with `head`, or None until more of it has come.
-pub(super) fn kind_of(
+pub(crate) fn kind_of(
     head: &[u8],
     is_whole: bool,
     has_reference: bool,

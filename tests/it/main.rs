@@ -1,5 +1,6 @@
 //! The integration tests. They share one binary, to save link time.
 
+mod analysis;
 mod command_line;
 mod docs;
 mod formats;

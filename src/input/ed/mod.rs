@@ -5,10 +5,10 @@ mod syntax;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use syntax::Syntax;
+pub(crate) use syntax::Syntax;
 
 use super::{
-    reader::Context,
+    reader::{Context, Settings},
     window::{CHUNK_LETTERS, Output},
 };
 use crate::{
@@ -43,8 +43,10 @@ impl EdText {
         context: &Context,
         out: &mut Output<'_>,
     ) -> Result<()> {
+        let Settings { alphabet, cpu, .. } = context.settings;
+        let strings = context.options.limits.segment_strings;
         for piece in bytes.chunks(CHUNK_LETTERS) {
-            self.syntax.push(piece, &mut self.held.text, context, out.summary)?;
+            self.syntax.push(piece, &mut self.held.text, alphabet, strings, cpu, out.summary)?;
             // A chunk outweighs what is carried into it, so that carrying stays linear.
             let least = CHUNK_LETTERS.max(self.carried).max(8 * context.settings.margins.reach);
             if self.held.text.len() >= self.carried + least {

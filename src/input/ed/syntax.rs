@@ -4,13 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Alphabet, Error, Result, Summary,
-    input::reader::Context,
-    simd::{Isa, Task},
+    simd::{Cpu, Isa, Task},
     text::base_set,
 };
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Syntax {
+pub(crate) struct Syntax {
     /// Newlines read in this file.
     pub newlines: u64,
     /// Some while a brace is open.
@@ -27,19 +26,19 @@ struct OpenBrace {
 
 impl Syntax {
     /// Appends `bytes` to `text`. On an error, all before the fault has been appended.
-    pub(super) fn push(
+    pub(crate) fn push(
         &mut self,
         mut bytes: &[u8],
         text: &mut Vec<u8>,
-        context: &Context,
+        alphabet: Alphabet,
+        most_strings: usize,
+        cpu: Cpu,
         summary: &mut Summary,
     ) -> Result<()> {
-        let (alphabet, most_strings) =
-            (context.settings.alphabet, context.options.limits.segment_strings);
         loop {
             if !self.after_e {
                 let plain = Plain { syntax: self, bytes, text, alphabet, most_strings, summary };
-                bytes = &bytes[context.settings.cpu.run(plain)..];
+                bytes = &bytes[cpu.run(plain)..];
             }
             let Some(&byte) = bytes.split_off_first() else { return Ok(()) };
             self.take(byte, text, alphabet, most_strings, summary)
@@ -103,7 +102,7 @@ impl Syntax {
         }
     }
 
-    pub(super) fn finish(&mut self, text: &mut Vec<u8>) -> Result<()> {
+    pub(crate) fn finish(&mut self, text: &mut Vec<u8>) -> Result<()> {
         self.end_lone_e(text);
         self.open.map_or(Ok(()), |open| {
             let error = Error::input("the text ends inside the open brace on this line");

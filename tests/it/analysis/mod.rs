@@ -1,0 +1,1 @@
+//! `compare`, `palindromes`, `repeats` and `motifs`, as a user runs them.
