@@ -10,6 +10,7 @@ pub fn rows() -> Vec<Row> {
     [ed_text, one_pattern, panels, scale, hard_cases, carriers_and_circles]
         .iter()
         .flat_map(|area| area())
+        .chain(crate::analysis::rows())
         .collect()
 }
 

@@ -2,6 +2,7 @@
 //!
 //!     cargo bench --bench compare -- [ROW]... [--chart FILE]
 
+mod analysis;
 mod catalogue;
 mod chart;
 mod measure;

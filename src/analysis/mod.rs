@@ -1,4 +1,11 @@
 //! Questions about whole sequences. The search does not depend on any of this.
-#![allow(dead_code, reason = "the commands that use the reader are not here yet")]
 
+mod codes;
+pub(crate) mod compare;
+pub(crate) mod palindromes;
 pub(crate) mod reading;
+pub(crate) mod repeats;
+#[cfg(test)]
+mod samples;
+mod text;
+mod walk;

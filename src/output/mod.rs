@@ -6,7 +6,7 @@ mod rows;
 mod table;
 
 pub(crate) use rows::RowWriter;
-pub(crate) use table::{Record, Table};
+pub(crate) use table::{Record, Table, Value};
 
 /// How results are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]

@@ -1,6 +1,7 @@
 //! The benchmark's input files, each made from the seed when it is first needed.
 
 mod cohort;
+mod degenerate;
 mod genome;
 mod thousand_genomes;
 
@@ -61,6 +62,9 @@ impl Workloads {
             stem.strip_prefix("panel-").and_then(|shape| shape.split_once('x'))
         {
             return Ok(self.panel(&self.genome("human")?, count.parse()?, length.parse()?, out)?);
+        }
+        if let Some(recipe) = stem.strip_prefix("analysis-") {
+            return degenerate::write(self, recipe, out);
         }
         match (stem, extension) {
             ("dense", "eds") => self.dense(out)?,

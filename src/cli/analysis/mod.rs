@@ -1,16 +1,29 @@
 //! The commands that study whole sequences.
-#![allow(dead_code, reason = "the commands are not here yet")]
 
 mod common;
+mod compare;
+mod palindromes;
+mod repeats;
 
 use super::console::Console;
 use crate::Result;
 
 #[derive(clap::Subcommand)]
-pub(super) enum Command {}
+pub(super) enum Command {
+    /// Tell whether two ED texts spell a common string
+    Compare(compare::Args),
+    /// Find the palindromes or hairpins of a GD string or a FASTA
+    Palindromes(palindromes::Args),
+    /// Find approximate tandem repeats in a FASTA
+    Repeats(repeats::Args),
+}
 
 impl Command {
-    pub(super) fn run(self, _console: Console) -> Result<()> {
-        match self {}
+    pub(super) fn run(self, console: Console) -> Result<()> {
+        match self {
+            Self::Compare(args) => compare::run(&args, console),
+            Self::Palindromes(args) => palindromes::run(&args, console),
+            Self::Repeats(args) => repeats::run(&args, console),
+        }
     }
 }
