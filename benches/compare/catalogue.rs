@@ -11,6 +11,7 @@ pub fn rows() -> Vec<Row> {
         .iter()
         .flat_map(|area| area())
         .chain(crate::analysis::rows())
+        .chain(crate::motifs::rows())
         .collect()
 }
 

@@ -6,6 +6,7 @@ mod analysis;
 mod catalogue;
 mod chart;
 mod measure;
+mod motifs;
 mod row;
 mod table;
 mod workloads;

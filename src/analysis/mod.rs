@@ -2,6 +2,7 @@
 
 mod codes;
 pub(crate) mod compare;
+pub(crate) mod motifs;
 pub(crate) mod palindromes;
 pub(crate) mod reading;
 pub(crate) mod repeats;

@@ -3,6 +3,7 @@
 mod cohort;
 mod degenerate;
 mod genome;
+mod motifs;
 mod thousand_genomes;
 
 use std::{
@@ -65,6 +66,9 @@ impl Workloads {
         }
         if let Some(recipe) = stem.strip_prefix("analysis-") {
             return degenerate::write(self, recipe, out);
+        }
+        if let Some(recipe) = stem.strip_prefix("motifs-") {
+            return motifs::write(self, recipe, out);
         }
         match (stem, extension) {
             ("dense", "eds") => self.dense(out)?,

@@ -2,6 +2,7 @@
 
 mod common;
 mod compare;
+mod motifs;
 mod palindromes;
 mod repeats;
 
@@ -16,6 +17,8 @@ pub(super) enum Command {
     Palindromes(palindromes::Args),
     /// Find approximate tandem repeats in a FASTA
     Repeats(repeats::Args),
+    /// Find the substrings of a FASTA that stay frequent whichever k letters change
+    Motifs(motifs::Args),
 }
 
 impl Command {
@@ -24,6 +27,7 @@ impl Command {
             Self::Compare(args) => compare::run(&args, console),
             Self::Palindromes(args) => palindromes::run(&args, console),
             Self::Repeats(args) => repeats::run(&args, console),
+            Self::Motifs(args) => motifs::run(&args, console),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! `compare`, `palindromes`, `repeats` and `motifs`, as a user runs them.
 
 mod compare;
+mod motifs;
 mod palindromes;
 mod repeats;
 
