@@ -36,7 +36,9 @@ mod text;
 pub use error::{Error, ErrorKind, Result};
 pub use input::{InputOptions, Limits, OnError, Region, Summary};
 pub use pipeline::{RunOptions, Searcher};
-pub use search::{Kernel, Metric, Pattern, Query, Report, Row, RowAllele, Strand, Strands};
+pub use search::{
+    Carriers, Kernel, Metric, Pattern, Query, Report, Row, RowAllele, Strand, Strands,
+};
 pub use text::Alphabet;
 
 /// Runs the manual's examples.

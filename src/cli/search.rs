@@ -58,8 +58,8 @@ pub(super) fn run(args: &Args, console: Console) -> Result<()> {
     let followed = args.follow.followed(&paths)?;
     let whole = &paths[..paths.len() - usize::from(followed.is_some())];
     let total_bytes = inputs::check(whole)?.filter(|_| followed.is_none());
-    let (input, run) = (args.input.options(), args.run.options());
-    let query = args.query.query(input.limits)?;
+    let (mut input, run) = (args.input.options(), args.run.options());
+    let query = args.query.query(&mut input)?;
     tracing::debug!(patterns = query.patterns.len(), query.k, ?query.metric, run.threads, ?run.kernel, "searching");
     let mut searcher = Searcher::new(&query, &input, &run)?;
     if args.inputs.is_empty() && io::stdin().is_terminal() {

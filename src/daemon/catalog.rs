@@ -61,6 +61,10 @@ impl Catalog {
             definition.reference_sha256 = self.digest(&path)?;
             definition.input.reference = Some(path);
         }
+        if let Some(path) = &mut definition.input.sources {
+            *path = path::absolute(&*path)?;
+            definition.sources_sha256 = self.digest(path)?;
+        }
         if let Source::File { path, .. } = &mut definition.source {
             *path = path::absolute(&*path)?;
         }

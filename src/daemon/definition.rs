@@ -26,6 +26,8 @@ pub(crate) struct Definition {
     pub reference_name: Option<String>,
     /// Of the reference file's bytes. Only a daemon with a state folder needs it.
     pub reference_sha256: Option<String>,
+    /// Likewise for `input.sources`.
+    pub sources_sha256: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -46,7 +48,14 @@ pub(crate) enum Source {
 
 impl Definition {
     pub fn new(query: Query, input: InputOptions, source: Source) -> Self {
-        Self { query, input, source, reference_name: None, reference_sha256: None }
+        Self {
+            query,
+            input,
+            source,
+            reference_name: None,
+            reference_sha256: None,
+            sources_sha256: None,
+        }
     }
 
     pub(super) fn searcher(&self, run: &RunOptions) -> Result<Searcher> {
@@ -81,6 +90,7 @@ impl Definition {
         }
         fields.remove("limits");
         fields.insert("reference".into(), json!(self.reference_sha256));
+        fields.insert("sources".into(), json!(self.sources_sha256));
         let source = match &self.source {
             Source::Push => json!("push"),
             Source::Pipe { .. } => json!("pipe"),
@@ -104,7 +114,7 @@ pub(super) fn check_name(name: &str) -> Result<()> {
 pub(super) fn sha256_of(path: &Path) -> Result<String> {
     let hash = || {
         if !path.metadata()?.is_file() {
-            return Err(Error::usage("with --state-dir the reference must be a regular file"));
+            return Err(Error::usage("with --state-dir this must be a regular file"));
         }
         let mut reader = BufReader::with_capacity(1 << 20, File::open(path)?);
         let mut context = digest::Context::new(&digest::SHA256);

@@ -6,8 +6,8 @@ use tonic::Status;
 
 use super::{Definition, Source, proto};
 use crate::{
-    Alphabet, Error, ErrorKind, InputOptions, Metric, OnError, Pattern, Query, Region, Report,
-    Result, Row, RowAllele, Strand, Strands, Summary, input::patterns::make_names_unique,
+    Alphabet, Carriers, Error, ErrorKind, InputOptions, Metric, OnError, Pattern, Query, Region,
+    Report, Result, Row, RowAllele, Strand, Strands, Summary, input::patterns::make_names_unique,
     pipeline::follow::Completion,
 };
 
@@ -93,6 +93,9 @@ impl proto::Query {
             pam: query.pam.clone(),
             pam5: query.pam5.clone(),
             circular: query.circular,
+            haplotypes: query.haplotypes,
+            list_carriers: query.list_carriers,
+            samples: if with_patterns { input.samples.clone() } else { Vec::new() },
         }
     }
 
@@ -121,6 +124,8 @@ impl proto::Query {
             pam: self.pam,
             pam5: self.pam5,
             circular: self.circular,
+            haplotypes: self.haplotypes || !self.samples.is_empty(),
+            list_carriers: self.list_carriers,
         };
         let mut contig_aliases: Vec<_> = self.contig_aliases.into_iter().collect();
         contig_aliases.sort();
@@ -131,6 +136,7 @@ impl proto::Query {
             pass_only: self.pass_only,
             min_frequency: self.min_frequency,
             frequency_key: self.frequency_key,
+            samples: self.samples,
             ..InputOptions::default()
         };
         Ok((query, input))
@@ -199,6 +205,11 @@ impl From<Row> for proto::Match {
             alleles: row.alleles.into_iter().map(allele).collect(),
             offset: row.offset,
             rotation: row.rotation.map(|rotation| rotation as u32),
+            carriers: row.carriers.map(|Carriers { count, total, samples }| proto::Carriers {
+                count,
+                total,
+                samples,
+            }),
         }
     }
 }
@@ -225,6 +236,11 @@ impl From<proto::Match> for Row {
             alleles: found.alleles.into_iter().map(allele).collect(),
             offset: found.offset,
             rotation: found.rotation.map(|rotation| rotation as usize),
+            carriers: found.carriers.map(|proto::Carriers { count, total, samples }| Carriers {
+                count,
+                total,
+                samples,
+            }),
         }
     }
 }

@@ -12,6 +12,7 @@ pub(crate) mod patterns;
 mod reader;
 pub(crate) mod reference;
 mod region;
+mod sample_list;
 mod sequences;
 mod sniff;
 mod summary;
@@ -22,6 +23,7 @@ pub(crate) use ed::Syntax as EdSyntax;
 pub(crate) use memory::append_within_memory;
 pub use options::{InputOptions, Limits, OnError, Region};
 pub(crate) use reader::{Reader, ReaderState, Settings};
+pub(crate) use sample_list::sample_names;
 pub(crate) use sniff::{Kind, kind_of};
 pub use summary::Summary;
 #[cfg(test)]

@@ -23,6 +23,10 @@ pub struct InputOptions {
     pub min_frequency: Option<f64>,
     /// The INFO key that holds frequencies, instead of `AF` or else `AC`/`AN`.
     pub frequency_key: Option<String>,
+    /// In a search of haplotypes, the only samples that count. Empty for all.
+    pub samples: Vec<String>,
+    /// In a search of haplotypes in ED text, SOPanG's `.edss` or `.edsz` file for it.
+    pub sources: Option<PathBuf>,
     /// The sizes past which input is refused.
     pub limits: Limits,
 }

@@ -6,12 +6,12 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     bcf::BcfParser,
-    ed::EdText,
+    ed::{EdText, Sources},
     reference::Reference,
     region::EVERYWHERE,
     sequences::{Sequences, SequencesState},
     sniff::{Kind, kind_of},
-    vcf::{Lines, Variants, VariantsState},
+    vcf::{Lines, Variants, VariantsState, no_genotypes},
     window::{Chunks, Output},
 };
 use crate::{Alphabet, Error, InputOptions, Result, simd::Cpu, text::Margins};
@@ -25,12 +25,15 @@ pub(crate) struct Settings {
     pub threads: usize,
     /// Whether the report is by segment, which only ED text has.
     pub needs_segments: bool,
+    /// Whether chunks need their genotypes or sources.
+    pub haplotypes: bool,
 }
 
 /// What the readers of all kinds share.
 pub(super) struct Context {
     pub options: InputOptions,
     pub settings: Settings,
+    pub sources: Option<Sources>,
     has_seen_region: bool,
 }
 
@@ -62,6 +65,9 @@ pub(crate) struct ReaderState {
     input: Input<SequencesState>,
     variants: Option<VariantsState>,
     has_seen_region: bool,
+    /// The entries of the sources that have been read.
+    #[serde(default)]
+    sources: u64,
 }
 
 pub(crate) struct Reader {
@@ -75,17 +81,30 @@ pub(crate) struct Reader {
 
 impl Reader {
     pub(crate) fn new(options: &InputOptions, settings: Settings) -> Result<Self> {
+        if !settings.haplotypes && (options.sources.is_some() || !options.samples.is_empty()) {
+            return Err(Error::usage("samples and sources are for a search of haplotypes")
+                .cure("set `haplotypes` in the query"));
+        }
+        if options.sources.is_some() && options.reference.is_some() {
+            return Err(Error::usage("--sources is for ED text, which needs no reference")
+                .cure("drop --sources: a VCF has its own genotypes"));
+        }
+        let sources =
+            options.sources.as_deref().map(|path| Sources::open(path, options)).transpose()?;
         let mut variants = None;
         if let Some(path) = &options.reference {
             if settings.needs_segments {
                 return Err(no_segments("a reference"));
             }
             let reference = Reference::open(path, settings.alphabet, options, settings.threads)?;
-            variants =
-                Some(Variants::new(reference, options, settings.alphabet, settings.margins)?);
+            variants = Some(Variants::new(reference, options, settings)?);
         }
-        let context =
-            Context { options: options.clone(), settings, has_seen_region: variants.is_some() };
+        let context = Context {
+            options: options.clone(),
+            settings,
+            sources,
+            has_seen_region: variants.is_some(),
+        };
         Ok(Self { context, text_name: "text".into(), input: Input::Unknown(Vec::new()), variants })
     }
 
@@ -113,7 +132,7 @@ impl Reader {
                 variants.line(line, None, out)
             }),
             (Input::Fasta(sequences), _) => sequences.push(bytes, &mut self.context, out),
-            (Input::Ed(text), _) => text.push(bytes, &self.context, out),
+            (Input::Ed(text), _) => text.push(bytes, &mut self.context, out),
             (Input::Unknown(head), _) => {
                 head.extend_from_slice(bytes);
                 self.recognise(false, out)
@@ -142,7 +161,14 @@ impl Reader {
         tracing::debug!(?kind, "recognised the input");
         self.input = match kind {
             Kind::Vcf => Input::Vcf(Lines::default()),
-            Kind::Bcf => Input::Bcf(BcfParser::new(&context.options, false)),
+            Kind::Bcf => Input::Bcf(BcfParser::new(&context.options, context.settings.haplotypes)),
+            Kind::Fasta if context.settings.haplotypes => {
+                return Err(no_genotypes("this is FASTA"));
+            }
+            Kind::Ed if context.settings.haplotypes && context.sources.is_none() => {
+                return Err(Error::input("ED text does not say who has which string")
+                    .cure("give its .edss file to --sources"));
+            }
             Kind::Fasta if context.settings.needs_segments => return Err(no_segments("FASTA")),
             Kind::Fasta => Input::Fasta(Sequences::new(context)),
             Kind::Ed => Input::Ed(EdText::new(self.text_name.clone(), context)?),
@@ -154,7 +180,7 @@ impl Reader {
     pub(crate) fn flush(&mut self, out: &mut Output<'_>) -> Result<()> {
         match &mut self.input {
             Input::Fasta(sequences) => sequences.flush(out),
-            Input::Ed(text) => text.flush(self.context.settings.margins, out),
+            Input::Ed(text) => text.flush(&mut self.context, out),
             _ => self.variants.as_mut().map_or(Ok(()), |variants| variants.flush(out)),
         }
     }
@@ -177,7 +203,7 @@ impl Reader {
             (Input::Vcf(lines), Some(variants)) => lines.finish(variants, out)?,
             (Input::Bcf(parser), _) => parser.finish()?,
             (Input::Fasta(sequences), _) => sequences.finish(&mut self.context, out)?,
-            (Input::Ed(text), _) => text.finish(out)?,
+            (Input::Ed(text), _) => text.finish(&mut self.context, out)?,
             _ => {}
         }
         self.input = Input::Unknown(Vec::new());
@@ -193,6 +219,7 @@ impl Reader {
                 Error::input(format!("the region {} names no contig of the input", region.0));
             return Err(error.cure("spell the contig as the FASTA does; ED text is called 'text'"));
         }
+        self.context.sources.as_mut().map_or(Ok(()), Sources::finish)?;
         self.variants.as_mut().map_or(Ok(()), |variants| variants.end(out))
     }
 
@@ -224,11 +251,15 @@ impl Reader {
             input,
             variants,
             has_seen_region: self.context.has_seen_region,
+            sources: self.context.sources.as_ref().map_or(0, |sources| sources.taken),
         }
     }
 
     pub(crate) fn restore(&mut self, state: ReaderState, chunks: &mut dyn Chunks) -> Result<()> {
         (self.text_name, self.context.has_seen_region) = (state.text_name, state.has_seen_region);
+        if let Some(sources) = &mut self.context.sources {
+            while sources.taken < state.sources && sources.next()?.is_some() {}
+        }
         self.input = match state.input {
             Input::Unknown(head) => Input::Unknown(head),
             Input::Vcf(lines) => Input::Vcf(lines),

@@ -76,6 +76,13 @@ impl Drawing {
         if let Some(rotation) = row.rotation {
             let _ = write!(out, "  rotation {rotation}");
         }
+        if let Some(carriers) = &row.carriers {
+            let _ = write!(out, "  carriers {} of {}", carriers.count, carriers.total);
+            if !carriers.samples.is_empty() {
+                out.extend_from_slice(b"\n  samples  ");
+                escape::column(carriers.samples.join(",").as_bytes(), out);
+            }
+        }
         out.push(b'\n');
     }
 

@@ -7,11 +7,15 @@ const BED_COLUMNS: [&str; 6] = ["contig", "start", "end", "pattern", "distance",
 const DETAIL_COLUMNS: [&str; 5] = ["ref_distance", "matched", "cigar", "alleles", "offset"];
 const SEGMENT_COLUMNS: [&str; 5] = ["contig", "segment", "pattern", "distance", "strand"];
 
+const CARRIER_COLUMNS: [&str; 3] = ["carriers", "frequency", "samples"];
+
 /// Formats the rows of one query.
 #[derive(Clone, Debug)]
 pub(crate) struct RowWriter {
     table: Table,
     layout: Layout,
+    /// How many of [`CARRIER_COLUMNS`] follow.
+    carrier_columns: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -24,7 +28,7 @@ enum Layout {
 
 impl RowWriter {
     pub(crate) fn new(format: Format, query: &Query, colour: bool) -> Self {
-        let (layout, columns) = match (format, query.report) {
+        let (layout, mut columns) = match (format, query.report) {
             (Format::Bed, _) => (Layout::Interval, BED_COLUMNS.to_vec()),
             (_, Report::Segments) => (Layout::Segment, SEGMENT_COLUMNS.to_vec()),
             (Format::Pretty, _) => (Layout::Drawn(Drawing::new(query, colour)), Vec::new()),
@@ -34,7 +38,14 @@ impl RowWriter {
                 (Layout::Occurrence { circular: query.circular }, columns)
             }
         };
-        Self { table: Table::with_columns(format, "match", columns), layout }
+        let carrier_columns = match layout {
+            Layout::Occurrence { .. } | Layout::Segment if query.counts_carriers() => {
+                2 + usize::from(query.list_carriers)
+            }
+            _ => 0,
+        };
+        columns.extend(&CARRIER_COLUMNS[..carrier_columns]);
+        Self { table: Table::with_columns(format, "match", columns), layout, carrier_columns }
     }
 
     /// Appends what goes before the first row.
@@ -62,12 +73,20 @@ impl RowWriter {
         let strand = if row.strand == Strand::Forward { "+" } else { "-" };
         record.put(&*row.pattern).put(row.distance).put(strand);
         if let Layout::Occurrence { circular } = self.layout {
-            let alleles = || row.alleles.iter();
             record.put(row.ref_distance).put(&*row.matched).put(&*row.cigar);
-            record.put(List(alleles().map(|allele| &*allele.name))).put(row.offset);
+            record.put(List(row.alleles.iter().map(|allele| &*allele.name))).put(row.offset);
             if circular {
                 record.put(row.rotation);
             }
+        }
+        if let Some(carriers) = row.carriers.as_ref().filter(|_| self.carrier_columns > 0) {
+            record.put(carriers.count).put(rounded(carriers.frequency()));
+            if self.carrier_columns > 2 {
+                record.put(List(carriers.samples.iter().map(String::as_str)));
+            }
+        }
+        if let Layout::Occurrence { .. } = self.layout {
+            let alleles = || row.alleles.iter();
             if alleles().any(|allele| allele.id.is_some()) {
                 record.json_only("allele_ids", List(alleles().map(|allele| allele.id.as_deref())));
             }
@@ -80,6 +99,11 @@ impl RowWriter {
         }
         record.end();
     }
+}
+
+/// To six significant digits.
+fn rounded(frequency: f64) -> f64 {
+    format!("{frequency:.5e}").parse().unwrap_or(frequency)
 }
 
 #[cfg(test)]

@@ -83,6 +83,7 @@ impl Searcher {
             cpu: plan.cpu,
             threads,
             needs_segments,
+            haplotypes: query.counts_carriers(),
         };
         let mut searcher = Self {
             file: String::new(),

@@ -37,6 +37,8 @@ pub(super) struct Hit {
     /// False for a hit that belongs to another chunk whatever its place.
     pub is_own: bool,
     pub ref_distance: Option<u32>,
+    /// In a search of haplotypes, where the verifier keeps its carriers.
+    pub carriers: Option<u32>,
 }
 
 impl Hit {
@@ -53,6 +55,7 @@ impl Hit {
             group: letter.map_or(0, |letter| letter.group),
             is_own: letter.is_none_or(|letter| letter.is_own),
             ref_distance: (letter.is_none() && end.link == 0).then_some(end.distance),
+            carriers: None,
         }
     }
 
@@ -84,6 +87,7 @@ impl Hit {
             alleles: Vec::new(),
             offset: 0,
             rotation: plan.circular.then(|| pattern.given_rotation(self.end.rotation as usize)),
+            carriers: None,
         };
         if plan.report != Report::Segments {
             trace.follow(plan.costs, text.graph, links, pattern, &self.end);

@@ -6,10 +6,14 @@ use super::{
     Kernel, Metric, Query, Report, Strand, Strands, filter::FilterPlan, query::pattern_letters,
 };
 use crate::{
-    Alphabet, Error, InputOptions, Limits, Result,
+    Alphabet, Error, InputOptions, Limits, OnError, Result,
     simd::Cpu,
     text::{Margins, excerpt, reverse_complement},
 };
+
+/// A haplotype's sites are chosen as on its own sequence across deletions up to this long. Rows
+/// wait for what lies behind a deletion, so the length is bounded.
+const LONGEST_SEEN_DELETION: u64 = 1000;
 
 /// A pattern with its PAMs, as the text spells it on one strand.
 #[derive(Debug)]
@@ -76,6 +80,9 @@ pub(crate) struct Plan {
     pub(super) costs: Costs,
     pub(super) circular: bool,
     pub(super) frequency_key: Option<String>,
+    pub(super) list_carriers: bool,
+    /// What a faulty genotype does.
+    pub(super) on_error: OnError,
     /// None sends every letter to the exact core.
     pub(super) filter: Option<FilterPlan>,
     pub report: Report,
@@ -94,6 +101,7 @@ impl Plan {
             gaps: query.metric == Metric::Edit && query.k > 0,
         };
         let neighbours = if query.report == Report::Sites { 2 * costs.slack() } else { 0 };
+        let sees_deletions = query.counts_carriers() && neighbours > 0;
         let longest = patterns.iter().map(|pattern| pattern.len).max().unwrap_or(0);
         let filter = (kernel != Kernel::Core).then(|| FilterPlan::new(&patterns, costs));
         tracing::debug!(?cpu, patterns = patterns.len(), longest, "planned the search");
@@ -102,11 +110,14 @@ impl Plan {
             costs,
             circular: query.circular,
             frequency_key: input.frequency_key.clone(),
+            list_carriers: query.list_carriers,
+            on_error: input.on_error,
             filter,
             report: query.report,
             margins: Margins {
                 reach: longest + costs.slack() + neighbours,
                 neighbours: neighbours as u64,
+                sight: neighbours as u64 + if sees_deletions { LONGEST_SEEN_DELETION } else { 0 },
             },
             cpu,
         })
@@ -114,6 +125,11 @@ impl Plan {
 
     pub(crate) fn pattern_count(&self) -> usize {
         self.patterns.len()
+    }
+
+    /// The ends of one segment are joined by their carriers' names.
+    pub(super) fn names_carriers(&self) -> bool {
+        self.list_carriers || self.report == Report::Segments
     }
 
     /// The letters before a place that its row for `pattern` depends on.

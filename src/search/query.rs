@@ -133,11 +133,20 @@ pub struct Query {
     pub pam5: Option<String>,
     /// Whether any rotation of a pattern matches.
     pub circular: bool,
+    /// Searches only the sequences that the samples' genotypes spell, and sets
+    /// [`Row::carriers`](crate::Row::carriers).
+    pub haplotypes: bool,
+    /// Like `haplotypes`, and also names the carriers.
+    pub list_carriers: bool,
 }
 
 impl Query {
     /// An exact search for `patterns` on both strands of DNA.
     pub fn new(patterns: impl IntoIterator<Item = Pattern>) -> Self {
         Self { patterns: patterns.into_iter().collect(), ..Self::default() }
+    }
+
+    pub(crate) fn counts_carriers(&self) -> bool {
+        self.haplotypes || self.list_carriers
     }
 }

@@ -25,7 +25,7 @@ impl Strand {
 /// One occurrence. The fields are the columns of `edstream search`.
 ///
 /// Under [`Report::Segments`](crate::Report::Segments), `start` is the segment, and only `contig`,
-/// `end`, the pattern, `distance` and `strand` are set besides.
+/// `end`, the pattern, `distance`, `strand` and `carriers` are set besides.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Row {
@@ -55,6 +55,28 @@ pub struct Row {
     pub offset: u64,
     /// In a circular search, how many letters moved from the pattern's start to its end.
     pub rotation: Option<usize>,
+    /// In a search of haplotypes, those that have this occurrence.
+    pub carriers: Option<Carriers>,
+}
+
+/// The haplotypes that have an occurrence.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Carriers {
+    /// How many there are.
+    pub count: u64,
+    /// How many were searched.
+    pub total: u64,
+    /// With [`Query::list_carriers`](crate::Query::list_carriers), each as `NAME:1` or `NAME:2`,
+    /// or as `NAME:?` where that depends on the phasing. A source of ED text is its bare number.
+    pub samples: Vec<String>,
+}
+
+impl Carriers {
+    /// Their share of all the haplotypes.
+    pub fn frequency(&self) -> f64 {
+        self.count as f64 / self.total.max(1) as f64
+    }
 }
 
 /// An allele on the path of an occurrence.

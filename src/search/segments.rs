@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Row, Strand, plan::Plan};
+use super::{Carriers, Row, Strand, plan::Plan};
 
 /// The segment that ends are still arriving for.
 ///
@@ -15,6 +15,12 @@ pub(crate) struct OpenSegment {
     segment: u64,
     /// The least distance so far, by twice the pattern's index, plus one on the reverse strand.
     distances: BTreeMap<usize, u32>,
+    /// Instead, in a search of haplotypes: the least distance of each source. Counts can grow, so
+    /// all these rows wait.
+    #[serde(default)]
+    by_source: BTreeMap<usize, BTreeMap<u32, u32>>,
+    #[serde(default)]
+    sources: u64,
 }
 
 impl OpenSegment {
@@ -25,6 +31,15 @@ impl OpenSegment {
             rows.append(&mut self.close_before(plan, end.start));
             (self.contig, self.segment) = (end.contig, end.start);
             let key = 2 * end.pattern_index + usize::from(end.strand == Strand::Reverse);
+            if let Some(carriers) = end.carriers {
+                self.sources = carriers.total;
+                let distances = self.by_source.entry(key).or_default();
+                for source in carriers.samples.iter().filter_map(|name| name.parse().ok()) {
+                    let least = distances.entry(source).or_insert(end.distance);
+                    *least = end.distance.min(*least);
+                }
+                continue;
+            }
             let least = self.distances.entry(key).or_insert(u32::MAX);
             let is_first_exact = end.distance == 0 && *least > 0;
             *least = end.distance.min(*least);
@@ -42,7 +57,21 @@ impl OpenSegment {
         }
         let waiting =
             std::mem::take(&mut self.distances).into_iter().filter(|&(_, distance)| distance > 0);
-        waiting.map(|(key, distance)| self.row(plan, key, distance)).collect()
+        let mut rows: Vec<_> =
+            waiting.map(|(key, distance)| self.row(plan, key, distance)).collect();
+        for (key, distances) in std::mem::take(&mut self.by_source) {
+            let mut by_distance = BTreeMap::<u32, Carriers>::new();
+            for (source, distance) in distances {
+                let carriers = by_distance.entry(distance).or_default();
+                (carriers.count, carriers.total) = (carriers.count + 1, self.sources);
+                carriers.samples.extend(plan.list_carriers.then(|| source.to_string()));
+            }
+            rows.extend(by_distance.into_iter().map(|(distance, carriers)| Row {
+                carriers: Some(carriers),
+                ..self.row(plan, key, distance)
+            }));
+        }
+        rows
     }
 
     fn row(&self, plan: &Plan, key: usize, distance: u32) -> Row {

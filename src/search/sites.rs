@@ -5,48 +5,18 @@
 //! alleles, fewer gaps or an earlier place. Whether the neighbour is itself kept plays no part,
 //! so no verdict depends on text more than 2k positions away.
 
-use std::cell::{OnceCell, RefCell};
-
-use super::{
-    exact::{Letter, Link},
-    hit::Hit,
-    plan::{Oriented, Plan},
-    trace::Trace,
-};
+use super::{exact::Letter, hit::Hit, plan::Plan, shape::Shapes};
 use crate::text::Graph;
 
-/// What tells two equally close alignments apart.
-struct Shape {
-    gaps: usize,
-    /// Runs of matches: the last letter, its index in the pattern, and the length.
-    matches: Vec<(Letter, usize, usize)>,
-}
-
 pub(super) struct Sites<'a> {
-    plan: &'a Plan,
-    graph: &'a Graph,
-    links: &'a [Link],
-    pattern: &'a Oriented,
+    pub plan: &'a Plan,
+    pub graph: &'a Graph,
     /// All the ends of the pattern nearby.
-    hits: &'a [Hit],
-    shapes: Vec<OnceCell<Shape>>,
-    trace: RefCell<&'a mut Trace>,
+    pub hits: &'a [Hit],
+    pub shapes: Shapes<'a>,
 }
 
-impl<'a> Sites<'a> {
-    pub(super) fn new(
-        plan: &'a Plan,
-        graph: &'a Graph,
-        links: &'a [Link],
-        pattern: &'a Oriented,
-        hits: &'a [Hit],
-        trace: &'a mut Trace,
-    ) -> Self {
-        let traced = if plan.costs.gaps { hits.len() } else { 0 };
-        let shapes = std::iter::repeat_with(OnceCell::new).take(traced).collect();
-        Self { plan, graph, links, pattern, hits, shapes, trace: RefCell::new(trace) }
-    }
-
+impl Sites<'_> {
     /// Clears `kept` for each hit that is no site.
     pub(super) fn choose(&self, kept: &mut [bool]) {
         let hits = self.hits;
@@ -133,15 +103,10 @@ impl<'a> Sites<'a> {
 
     /// Looks back along the hit's own path, where a deletion can bring a distant letter close.
     fn yields_on_path(&self, by_letter: &[(Letter, usize)], hit: usize, ties: bool) -> bool {
-        let end = &self.hits[hit].end;
-        if end.link == 0 {
+        if self.hits[hit].end.link == 0 {
             return false;
         }
-        let before: Vec<_> = {
-            let mut trace = self.trace.borrow_mut();
-            trace.walk(self.graph, self.links, end, self.radius(hit) as usize + 1);
-            trace.each_letter().skip(1).collect()
-        };
+        let before = self.shapes.letters_before(hit, self.radius(hit) as usize);
         before.into_iter().zip(1..).any(|(letter, gap)| {
             let found = by_letter.binary_search_by_key(&letter, |&(letter, _)| letter);
             found.is_ok_and(|found| self.beats(by_letter[found].1, hit, gap, ties))
@@ -163,48 +128,8 @@ impl<'a> Sites<'a> {
         if self.radius(loser) == 0 {
             return (a.end.allele_count, a.order()) < (b.end.allele_count, b.order());
         }
-        let rank = |hit: &Hit, index| (hit.end.allele_count, self.shape(index).gaps, hit.order());
-        ties && rank(a, winner) < rank(b, loser) && (gap == 0 || self.are_one_copy(winner, loser))
-    }
-
-    /// Whether two alignments match the same pattern letter to the same text letter.
-    fn are_one_copy(&self, a: usize, b: usize) -> bool {
-        let period = if self.plan.circular { self.pattern.rotations as i64 } else { i64::MAX };
-        let meet = |&(a, a_row, a_len): &(Letter, usize, usize),
-                    &(b, b_row, b_len): &(Letter, usize, usize)| {
-            let shift = a.index as i64 - b.index as i64;
-            a.allele == b.allele
-                && shift < a_len as i64
-                && -shift < b_len as i64
-                && (a_row as i64 - b_row as i64 - shift) % period == 0
-        };
-        self.shape(a).matches.iter().any(|a| self.shape(b).matches.iter().any(|b| meet(a, b)))
-    }
-
-    fn shape(&self, hit: usize) -> &Shape {
-        self.shapes[hit].get_or_init(|| {
-            let end = &self.hits[hit].end;
-            let mut trace = self.trace.borrow_mut();
-            trace.follow(self.plan.costs, self.graph, self.links, self.pattern, end);
-            let mut shape = Shape { gaps: 0, matches: Vec::new() };
-            let (mut letters, mut row) =
-                (trace.each_letter(), self.pattern.len + end.rotation as usize);
-            for &step in &trace.steps {
-                let letter = if step == b'I' { None } else { letters.next() };
-                row -= usize::from(step != b'D');
-                shape.gaps += usize::from(step == b'I' || step == b'D');
-                let Some(letter) = letter.filter(|_| step == b'=') else { continue };
-                match shape.matches.last_mut() {
-                    Some((last, last_row, len))
-                        if *last == Letter { index: letter.index + *len as u64, ..letter }
-                            && *last_row == row + *len =>
-                    {
-                        *len += 1
-                    }
-                    _ => shape.matches.push((letter, row, 1)),
-                }
-            }
-            shape
-        })
+        let rank = |hit: &Hit, index| (hit.end.allele_count, self.shapes.gaps(index), hit.order());
+        ties && rank(a, winner) < rank(b, loser)
+            && (gap == 0 || self.shapes.are_one_copy(winner, loser))
     }
 }

@@ -8,7 +8,7 @@ use super::{
 use crate::text::{Graph, WALL};
 
 /// Letters that follow each other on the backbone or in one allele. A deletion has none.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Stretch {
     pub first: Letter,
     pub len: usize,

@@ -1,13 +1,15 @@
 //! Turns the filter's candidates into rows.
 
-use std::ops::Range;
+use std::{cell::RefCell, ops::Range};
 
 use super::{
-    Report, Row,
+    Carriers, Report, Row,
     exact::{Core, End, View},
     filter::Candidates,
+    haplotypes::{Bearers, Resolver},
     hit::{Hit, Text},
     plan::Plan,
+    shape::Shapes,
     sites::Sites,
     trace::Trace,
 };
@@ -27,22 +29,24 @@ pub(crate) type Emit<'a> = &'a mut dyn FnMut(Vec<Row>) -> Result<()>;
 
 /// What is to be verified.
 #[derive(Clone, Copy)]
-pub(super) struct Job<'a> {
+pub(super) struct Job<'a, 'b> {
     pub plan: &'a Plan,
     pub text: Text<'a>,
     pub view: View<'a>,
     pub candidates: &'a Candidates,
+    /// Some in a search of haplotypes.
+    pub bearers: Option<&'a RefCell<Bearers<'b>>>,
 }
 
-impl Job<'_> {
+impl Job<'_, '_> {
     /// The end positions whose rows can be, or can bear on, the rows of `places`.
     fn window(&self, places: &Range<u64>) -> Range<u64> {
         let whole = |places| match self.text.segments {
             Some(segments) => segments.whole_braces(places),
             None => places,
         };
-        let (own, margin) = (whole(places.clone()), self.plan.margins.neighbours);
-        whole(own.start.saturating_sub(margin)..own.end + margin)
+        let (own, margins) = (whole(places.clone()), self.plan.margins);
+        whole(own.start.saturating_sub(margins.neighbours)..own.end + margins.sight)
     }
 }
 
@@ -54,13 +58,14 @@ pub(super) struct Verifier {
     ends: Vec<End>,
     kept: Vec<bool>,
     hits: Vec<Hit>,
+    carriers: Vec<Carriers>,
 }
 
 impl Verifier {
     /// Emits the rows of `places`, in order.
     pub(super) fn verify(
         &mut self,
-        job: Job<'_>,
+        job: Job<'_, '_>,
         places: Range<u64>,
         emit: Emit<'_>,
     ) -> Result<()> {
@@ -81,6 +86,7 @@ impl Verifier {
 
         self.core.forget_paths();
         self.hits.clear();
+        self.carriers.clear();
         for pattern in job.candidates.patterns(job.plan.patterns.len()) {
             job.candidates.targets(pattern, &window, &mut self.targets);
             if !self.targets.is_empty() {
@@ -91,29 +97,53 @@ impl Verifier {
         self.emit_hits(job, emit)
     }
 
-    fn add_hits(&mut self, job: Job<'_>, index: usize, places: &Range<u64>) -> Result<()> {
+    fn add_hits(&mut self, job: Job<'_, '_>, index: usize, places: &Range<u64>) -> Result<()> {
         let (plan, pattern) = (job.plan, &job.plan.patterns[index]);
         self.ends.clear();
         self.core.find(plan, job.view, pattern, &self.targets, &mut self.ends)?;
         let first = self.hits.len();
-        self.hits.extend(self.ends.iter().map(|&end| Hit::new(job.text, index, end)));
-        let found = &self.hits[first..];
-        self.kept.clear();
-        self.kept.extend(found.iter().map(|hit| hit.is_own && places.contains(&hit.place)));
-        if plan.report == Report::Sites {
-            Sites::new(plan, job.text.graph, &self.core.links, pattern, found, &mut self.trace)
-                .choose(&mut self.kept);
+        if let Some(bearers) = job.bearers {
+            let (bearers, links, trace) =
+                (&mut *bearers.borrow_mut(), &mut self.core.links, &mut self.trace);
+            let resolver = Resolver { plan, text: job.text, pattern: index, bearers, links, trace };
+            for (mut hit, carriers) in resolver.hits(&self.ends, places)? {
+                hit.carriers = Some(self.carriers.len() as u32);
+                self.hits.push(hit);
+                self.carriers.push(carriers);
+            }
+        } else {
+            self.add_ends(job, index, places);
         }
-        let mut kept = self.kept.iter();
-        self.hits.extract_if(first.., |_| kept.next() != Some(&true)).for_each(drop);
         if job.text.segments.is_none() {
             self.add_ref_distances(job, index, first)?;
         }
         Ok(())
     }
 
+    /// Makes hits of the `ends` that get a row.
+    fn add_ends(&mut self, job: Job<'_, '_>, index: usize, places: &Range<u64>) {
+        let (plan, graph, first) = (job.plan, job.text.graph, self.hits.len());
+        self.hits.extend(self.ends.iter().map(|&end| Hit::new(job.text, index, end)));
+        let hits = &self.hits[first..];
+        self.kept.clear();
+        self.kept.extend(hits.iter().map(|hit| hit.is_own && places.contains(&hit.place)));
+        if plan.report == Report::Sites {
+            let shapes = Shapes::new(
+                plan,
+                graph,
+                &self.core.links,
+                &plan.patterns[index],
+                hits,
+                &mut self.trace,
+            );
+            Sites { plan, graph, hits, shapes }.choose(&mut self.kept);
+        }
+        let mut kept = self.kept.iter();
+        self.hits.extract_if(first.., |_| kept.next() != Some(&true)).for_each(drop);
+    }
+
     /// Searches the bare backbone where the hits from `first` on took alleles.
-    fn add_ref_distances(&mut self, job: Job<'_>, index: usize, first: usize) -> Result<()> {
+    fn add_ref_distances(&mut self, job: Job<'_, '_>, index: usize, first: usize) -> Result<()> {
         let unknown = |hit: &Hit| hit.ref_distance.is_none();
         self.targets.clear();
         self.targets.extend(
@@ -136,7 +166,7 @@ impl Verifier {
         Ok(())
     }
 
-    fn emit_hits(&mut self, job: Job<'_>, emit: Emit<'_>) -> Result<()> {
+    fn emit_hits(&mut self, job: Job<'_, '_>, emit: Emit<'_>) -> Result<()> {
         let mut hits = self.hits.iter();
         while hits.len() > 0 {
             let (mut rows, mut bytes) =
@@ -144,9 +174,15 @@ impl Verifier {
             while bytes < BATCH_BYTES
                 && let Some(hit) = hits.next()
             {
-                let row = hit.to_row(job.plan, job.text, &self.core.links, &mut self.trace);
+                let mut row = hit.to_row(job.plan, job.text, &self.core.links, &mut self.trace);
+                row.carriers =
+                    hit.carriers.map(|at| std::mem::take(&mut self.carriers[at as usize]));
                 bytes += size_of::<Row>()
                     + row.matched.len()
+                    + row
+                        .carriers
+                        .as_ref()
+                        .map_or(0, |carriers| size_of_val(&carriers.samples[..]))
                     + row.alleles.iter().map(|allele| allele.name.len()).sum::<usize>();
                 rows.push(row);
             }

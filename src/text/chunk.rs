@@ -5,7 +5,7 @@
 
 use std::{ops::Range, sync::Arc};
 
-use super::{EdChunk, Graph};
+use super::{Cohort, EdChunk, Graph};
 
 /// How much text a chunk needs around its own places.
 #[derive(Clone, Copy, Debug)]
@@ -14,6 +14,9 @@ pub(crate) struct Margins {
     pub reach: usize,
     /// Backbone positions on either side, whose rows can make a row redundant.
     pub neighbours: u64,
+    /// How far ahead a haplotype's neighbours are looked for, where its deletions bring them close.
+    /// Without haplotypes it is `neighbours`.
+    pub sight: u64,
 }
 
 #[derive(Debug)]
@@ -22,6 +25,8 @@ pub(crate) struct Chunk {
     /// With this chunk's rows, all with `end` up to here have been found.
     pub settled: u64,
     pub text: ChunkText,
+    /// Some in a search of haplotypes.
+    pub cohort: Option<Arc<Cohort>>,
 }
 
 #[derive(Debug)]

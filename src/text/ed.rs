@@ -5,7 +5,7 @@ use std::ops::Range;
 use memchr::{memchr, memchr_iter, memrchr, memrchr2};
 use serde::{Deserialize, Serialize};
 
-use super::{Allele, Graph, Margins, WALL};
+use super::{Allele, Graph, Margins, SegmentSources, WALL};
 
 /// A pair of braces with more bytes than this is searched before it closes. Its rows are not
 /// compared with those of other strings when sites are chosen, since those may be long gone.
@@ -23,6 +23,9 @@ pub(crate) struct EdChunk {
     pub own: Range<usize>,
     /// And whose `end` is here.
     pub wanted: Range<u64>,
+    /// In a search of haplotypes, one for each whole segment with several strings.
+    #[serde(default)]
+    pub sources: Vec<SegmentSources>,
 }
 
 /// How many segments begin in `(from, to]`.
@@ -71,12 +74,17 @@ pub(crate) fn positions_back(text: &[u8], floor: usize, at: usize, count: u64) -
     go_back(text, floor, at, count as usize, width)
 }
 
-/// Where the text starts that the rows from `at` on depend on.
-pub(crate) fn context_start(text: &[u8], floor: usize, at: usize, margins: Margins) -> usize {
+/// Goes back until every path has `count` letters.
+pub(crate) fn letters_back(text: &[u8], floor: usize, at: usize, count: usize) -> usize {
     let shortest =
         |inside: &[u8]| inside.split(|&byte| byte == b',').map(<[u8]>::len).min().unwrap_or(0);
+    go_back(text, floor, at, count, shortest)
+}
+
+/// Where the text starts that the rows from `at` on depend on.
+pub(crate) fn context_start(text: &[u8], floor: usize, at: usize, margins: Margins) -> usize {
     let neighbours = positions_back(text, floor, at, margins.neighbours + 1);
-    go_back(text, floor, neighbours, margins.reach, shortest)
+    letters_back(text, floor, neighbours, margins.reach)
 }
 
 /// A point outside braces in a chunk's text, and what comes before it.

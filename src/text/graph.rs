@@ -1,6 +1,8 @@
 //! A backbone with alleles on it: the one form in which text reaches the matcher.
 
-use std::ops::Range;
+use std::{cmp::Ordering, ops::Range};
+
+use super::Alphabet;
 
 /// A backbone letter that no path may take. It stands for an empty first string of ED text, so
 /// that the segment has a position of its own.
@@ -31,6 +33,14 @@ impl Allele {
         self.start == self.end
     }
 
+    /// What it takes up, such that two alleles overlap where these do. Point p has the junctions
+    /// 2p and 2p + 1, and insertions lead from the one to the other.
+    #[inline]
+    pub(crate) fn extent(&self) -> Range<u64> {
+        let is_insertion = u64::from(self.is_insertion());
+        2 * self.start + 1 - is_insertion..2 * self.end + is_insertion
+    }
+
     /// Whether taking it counts: the way round a [`WALL`] is the segment's first string.
     #[inline]
     pub(crate) fn counts(&self) -> bool {
@@ -54,6 +64,8 @@ pub(crate) struct Graph {
     pub backbone: Vec<u8>,
     /// In order of `end`, once [`Self::sort`] has run.
     pub alleles: Vec<Allele>,
+    /// Alleles out of reach, which can keep one within reach off a haplotype.
+    pub rivals: Vec<Allele>,
     /// What alleles point into.
     pub bytes: Vec<u8>,
     /// Records whose alleles lack letters, so that two which look equal may not be.
@@ -68,6 +80,7 @@ impl Graph {
         self.pieces.clear();
         self.backbone.clear();
         self.alleles.clear();
+        self.rivals.clear();
         self.bytes.clear();
         self.abridged.clear();
         self.unsorted = false;
@@ -146,6 +159,15 @@ impl Graph {
         record
     }
 
+    /// Like [`Self::add_record`], with the line's number behind it.
+    pub(crate) fn add_numbered_record(&mut self, line: &[u8], number: u64) -> u32 {
+        self.bytes.extend_from_slice(&(line.len() as u32 + 8).to_le_bytes());
+        let record = self.bytes.len() as u32;
+        self.bytes.extend_from_slice(line);
+        self.bytes.extend_from_slice(&number.to_le_bytes());
+        record
+    }
+
     /// Like [`Self::add_record`] for the first `len` of `bytes`, and quicker where more follow.
     #[inline(always)]
     pub(crate) fn add_record_from(&mut self, bytes: &[u8], len: usize) -> u32 {
@@ -162,7 +184,8 @@ impl Graph {
 
     /// The records that alleles point to, in input order.
     pub(crate) fn records_in_use(&self) -> Vec<u32> {
-        let mut records: Vec<u32> = self.alleles.iter().map(|allele| allele.record).collect();
+        let mut records: Vec<u32> =
+            self.alleles.iter().chain(&self.rivals).map(|allele| allele.record).collect();
         records.sort_unstable();
         records.dedup();
         records
@@ -193,8 +216,41 @@ impl Graph {
         }
     }
 
+    /// By start, insertions first, and equal alleles together in input order. It settles ties
+    /// between paths, so it must not depend on where a chunk was cut.
+    #[inline]
+    pub(crate) fn walking_order(&self, a: &Allele, b: &Allele, alphabet: Alphabet) -> Ordering {
+        self.compare(a, b, alphabet).then((a.record, a.alt).cmp(&(b.record, b.alt)))
+    }
+
+    #[inline]
+    pub(crate) fn are_equal(&self, a: &Allele, b: &Allele, alphabet: Alphabet) -> bool {
+        self.compare(a, b, alphabet).is_eq() && !self.abridged.contains(&b.record)
+    }
+
+    #[inline]
+    fn compare(&self, a: &Allele, b: &Allele, alphabet: Alphabet) -> Ordering {
+        let letters = |allele| canonical(self.letters_of(allele), alphabet);
+        (a.start, a.end, a.len)
+            .cmp(&(b.start, b.end, b.len))
+            .then_with(|| letters(a).cmp(letters(b)))
+    }
+
+    /// Whether the allele only repeats the backbone.
+    #[inline]
+    pub(crate) fn changes_nothing(&self, allele: &Allele, alphabet: Alphabet) -> bool {
+        u64::from(allele.len) == allele.end - allele.start
+            && canonical(self.letters_of(allele), alphabet)
+                .eq(canonical(self.letters(allele.start..allele.end), alphabet))
+            && !self.abridged.contains(&allele.record)
+    }
+
     /// The alleles that end before `point`.
     pub(crate) fn alleles_before(&self, point: u64) -> &[Allele] {
         &self.alleles[..self.alleles.partition_point(|allele| allele.end < point)]
     }
+}
+
+fn canonical(letters: &[u8], alphabet: Alphabet) -> impl Iterator<Item = u8> {
+    letters.iter().map(move |&letter| alphabet.canonical(letter))
 }

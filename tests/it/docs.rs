@@ -43,3 +43,13 @@ fn readme() {
 fn search() {
     check_page("docs/search.md");
 }
+
+#[test]
+fn haplotypes() {
+    check_page("docs/haplotypes.md");
+}
+
+#[test]
+fn walk_throughs() {
+    check_page("docs/walk-throughs.md");
+}

@@ -4,6 +4,8 @@ mod analysis;
 mod command_line;
 mod docs;
 mod formats;
+mod guides;
+mod haplotypes;
 mod library;
 mod real_data;
 mod region;

@@ -44,6 +44,7 @@ impl InputArgs {
             min_frequency: self.min_af,
             frequency_key: self.af_key.clone(),
             limits: self.limits.limits(),
+            ..InputOptions::default()
         }
     }
 }

@@ -3,8 +3,11 @@
 use std::path::PathBuf;
 
 use crate::{
-    Alphabet, Error, Limits, Metric, Query, Report, Result, Strands,
-    input::patterns::{PatternFileOptions, make_names_unique, parse_pattern, read_patterns},
+    Alphabet, Error, InputOptions, Metric, Query, Report, Result, Strands,
+    input::{
+        patterns::{PatternFileOptions, make_names_unique, parse_pattern, read_patterns},
+        sample_names,
+    },
 };
 
 #[derive(Clone, clap::Args)]
@@ -46,6 +49,18 @@ pub(crate) struct QueryArgs {
     /// Match any rotation of the pattern, and append the column `rotation`
     #[arg(long)]
     circular: bool,
+    /// Search only what the samples' genotypes spell, and append `carriers` and `frequency`
+    #[arg(long)]
+    haplotypes: bool,
+    /// Like --haplotypes, and also append the carriers' names as `samples`
+    #[arg(long)]
+    list_carriers: bool,
+    /// Search only these samples' haplotypes: names with commas between, or a file with one a line
+    #[arg(long, value_name = "NAMES|FILE")]
+    samples: Option<String>,
+    /// Search the haplotypes of ED text, as given by SOPanG's .edss or .edsz file
+    #[arg(long, value_name = "FILE")]
+    sources: Option<PathBuf>,
 }
 
 impl QueryArgs {
@@ -54,8 +69,12 @@ impl QueryArgs {
         !self.patterns.is_empty() || !self.pattern_files.is_empty()
     }
 
-    /// Reads the pattern files. The `-p` patterns come first.
-    pub(crate) fn query(&self, limits: Limits) -> Result<Query> {
+    /// Reads the pattern files, and tells `input` whose haplotypes count. `-p` patterns come first.
+    pub(crate) fn query(&self, input: &mut InputOptions) -> Result<Query> {
+        let limits = input.limits;
+        input.samples =
+            self.samples.as_deref().map_or(Ok(Vec::new()), |given| sample_names(given, limits))?;
+        input.sources.clone_from(&self.sources);
         if !self.has_patterns() {
             return Err(
                 Error::input("there is no pattern").cure("give one with -p SEQUENCE or -f FILE")
@@ -88,6 +107,8 @@ impl QueryArgs {
             pam: self.pam.clone(),
             pam5: self.pam5.clone(),
             circular: self.circular,
+            haplotypes: self.haplotypes || self.samples.is_some() || self.sources.is_some(),
+            list_carriers: self.list_carriers,
         })
     }
 }

@@ -56,8 +56,8 @@ impl StreamArgs {
             None if self.push => Source::Push,
             None => unnamed,
         };
-        let input = self.input.options();
-        let mut definition = Definition::new(self.query.query(input.limits)?, input, source);
+        let mut input = self.input.options();
+        let mut definition = Definition::new(self.query.query(&mut input)?, input, source);
         let is_ours =
             |(_, path): &(&String, &PathBuf)| definition.input.reference.as_ref() == Some(path);
         definition.reference_name = references.iter().find(is_ours).map(|(name, _)| name.clone());

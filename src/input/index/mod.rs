@@ -78,6 +78,13 @@ impl IndexedFile {
         self.contigs.iter().map(|contig| &*contig.name)
     }
 
+    /// The first record of the contig at that place in [`Self::contig_names`], or else of the file.
+    pub(crate) fn first_line(&mut self, contig: Option<usize>) -> io::Result<Option<Vec<u8>>> {
+        let among = contig.map_or(&self.contigs[..], |contig| &self.contigs[contig..=contig]);
+        let offset = among.iter().map(|contig| contig.offsets.start).min();
+        offset.map(|offset| self.records.line_at(offset)).transpose()
+    }
+
     /// A BGZF file with the header and the records for `window` of the contig at that place in
     /// [`Self::contig_names`], or with no records.
     pub(crate) fn excerpt(

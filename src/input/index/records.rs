@@ -32,7 +32,7 @@ impl Records {
             // Five bytes of magic, and the length of the text.
             append(&mut reader, 9, longest_line, &mut header)?;
             append(&mut reader, length_at(&header, 5), longest_line, &mut header)?;
-            let parser = bcf.insert(BcfParser::new(options, false));
+            let parser = bcf.insert(BcfParser::new(options, true));
             parser.push(&header, &mut |_| Ok(())).map_err(io::Error::other)?;
         } else {
             while reader.fill_buf()?.starts_with(b"#") {
@@ -88,6 +88,11 @@ impl Records {
     pub(super) fn contig_at(&mut self, offset: VirtualPosition) -> io::Result<Vec<u8>> {
         self.seek(offset)?;
         Ok(self.next()?.ok_or(io::ErrorKind::UnexpectedEof)?.0.to_vec())
+    }
+
+    pub(super) fn line_at(&mut self, offset: VirtualPosition) -> io::Result<Vec<u8>> {
+        self.contig_at(offset)?;
+        Ok(if self.bcf.is_some() { &self.line } else { self.line.trim_ascii_end() }.to_vec())
     }
 
     /// The next record's contig, and the bases that it can replace.

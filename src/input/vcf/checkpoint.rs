@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Origin, Variants};
+use super::{Origin, Roster, Variants};
 use crate::{
     Result, Summary,
     input::window::{Chunks, Output},
+    text::{Cohort, without_number},
 };
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -18,6 +19,8 @@ pub(in crate::input) struct VariantsState {
     unchecked_deletions: Vec<(u64, Origin)>,
     fields: usize,
     origin: Origin,
+    #[serde(default)]
+    roster: Option<Roster>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -29,6 +32,9 @@ struct ContigState {
     next_end: u64,
     /// The records that later rows depend on.
     lines: Vec<Vec<u8>>,
+    /// Once its ploidy is known. Each of `lines` then has its number behind it.
+    #[serde(default)]
+    cohort: Option<Arc<Cohort>>,
 }
 
 impl Variants {
@@ -49,6 +55,7 @@ impl Variants {
                 position: contig.position,
                 next_end,
                 lines: lines.collect(),
+                cohort: window.cohort.clone().filter(|_| contig.has_ploidy),
             }
         });
         VariantsState {
@@ -57,6 +64,7 @@ impl Variants {
             unchecked_deletions: self.unchecked_deletions.clone(),
             fields: self.fields,
             origin: self.origin.clone(),
+            roster: self.roster.clone(),
         }
     }
 
@@ -68,13 +76,26 @@ impl Variants {
     ) -> Result<()> {
         let out = &mut Output { chunks, summary: &mut Summary::default() };
         self.begun.extend(state.finished);
+        self.roster = state.roster;
         if let Some(saved) = state.contig {
             self.enter(&saved.name, out)?;
             if let Some(contig) = &mut self.contig {
                 contig.window.wanted.start = saved.next_end;
+                if let Some(cohort) = &saved.cohort {
+                    (contig.window.cohort, contig.has_ploidy) = (Some(cohort.clone()), true);
+                }
             }
-            for line in saved.lines {
-                self.record(&line, None, out)?;
+            // These lines were checked, under a header that a later one may have replaced.
+            let roster = self.roster.take();
+            for line in &saved.lines {
+                let (line, number) =
+                    if saved.cohort.is_some() { without_number(line) } else { (&line[..], 0) };
+                self.origin.line = number;
+                self.record(line, None, out)?;
+            }
+            self.roster = roster;
+            if let Some((roster, cohort)) = self.roster.as_mut().zip(saved.cohort) {
+                roster.adopt(&cohort);
             }
             if let Some(contig) = &mut self.contig {
                 (contig.name, contig.position) = (saved.name, saved.position);

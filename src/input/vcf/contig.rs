@@ -20,13 +20,15 @@ pub(super) struct Contig {
     pub window: Window,
     /// The POS of the last record.
     pub position: u64,
+    /// Whether a record has said how many haplotypes the samples have here.
+    pub has_ploidy: bool,
     /// Whether the graph reaches the contig's end.
     is_loaded: bool,
 }
 
 impl Contig {
     pub(super) fn new(name: &[u8], window: Window) -> Self {
-        Self { name: name.to_vec(), window, position: 0, is_loaded: false }
+        Self { name: name.to_vec(), window, position: 0, has_ploidy: false, is_loaded: false }
     }
 
     /// No later record has an allele that ends before this: one at POS may insert before its base.
@@ -122,20 +124,32 @@ impl Contig {
         .cure(OTHER_BUILD)
     }
 
-    pub(super) fn add(&mut self, line: &[u8], alts: &Alts) -> Result<()> {
+    /// Keeps the first `fixed` bytes of the line, or for haplotypes all of it with its `number`.
+    pub(super) fn add(
+        &mut self,
+        line: &[u8],
+        fixed: usize,
+        number: u64,
+        alts: &Alts,
+    ) -> Result<()> {
+        let line = if self.window.cohort.is_some() { line } else { &line[..fixed] };
         let graph = &mut self.window.graph;
         if alts.alleles.is_empty() {
             return Ok(());
         }
-        if graph.bytes.len() + line.len() > u32::MAX as usize - 8
-            || graph.bytes.try_reserve(line.len() + 4).is_err()
+        if graph.bytes.len() + line.len() > u32::MAX as usize - 16
+            || graph.bytes.try_reserve(line.len() + 12).is_err()
         {
             return Err(Error::limit(
                 "the records that overlap here take more memory than a search can have",
             )
             .cure("drop the largest, or the rarest with --min-af"));
         }
-        let record = graph.add_record(line);
+        let record = if self.window.cohort.is_some() {
+            graph.add_numbered_record(line, number)
+        } else {
+            graph.add_record(line)
+        };
         for allele in &alts.alleles {
             graph.add_allele(Allele { record, letters: record + allele.letters, ..*allele });
         }

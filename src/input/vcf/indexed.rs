@@ -6,10 +6,10 @@ use std::{
 };
 
 use super::Variants;
-use crate::input::index::{IndexedFile, Window};
-
-/// Records this far past the region can still bear on the haplotypes in it.
-const SLACK: u64 = 1200;
+use crate::{
+    input::index::{IndexedFile, Window},
+    text::Margins,
+};
 
 impl Variants {
     /// The header and the region's records, if an index of `path` can be trusted to give them all.
@@ -27,7 +27,11 @@ impl Variants {
 
     fn try_excerpt(&mut self, path: &Path, alone: bool) -> io::Result<Option<Box<dyn Read>>> {
         let Some((wanted, ends)) = &self.region else { return Ok(None) };
-        let Some(file) = IndexedFile::open(path, &self.options)? else { return Ok(None) };
+        // Ploidy goes by the first record, which may be in another file.
+        if self.roster.is_some() && !alone {
+            return Ok(None);
+        }
+        let Some(mut file) = IndexedFile::open(path, &self.options)? else { return Ok(None) };
         // The same spelling goes first: looking up another name can take a pass over the reference.
         let mut names: Vec<_> = file.contig_names().enumerate().collect();
         names.sort_by_key(|&(_, name)| name != wanted.as_bytes());
@@ -46,9 +50,12 @@ impl Variants {
         if contig.is_none() && !all_known {
             return Ok(None);
         }
-        let neighbours = self.margins.neighbours + 2;
+        if let Some(roster) = &mut self.roster {
+            roster.skipped_first = file.first_line(contig)?;
+        }
+        let Margins { neighbours, sight, .. } = self.margins;
         let window = Window {
-            positions: ends.start.saturating_sub(neighbours)..ends.end + neighbours + SLACK,
+            positions: ends.start.saturating_sub(neighbours + 2)..ends.end + sight + 2,
             letters_before: if alone { self.margins.reach as u64 } else { u64::MAX },
         };
         Ok(Some(Box::new(file.excerpt(contig, &window)?)))

@@ -8,6 +8,7 @@ mod checkpoint;
 mod contig;
 mod indexed;
 mod lines;
+mod samples;
 mod snps;
 
 use std::{collections::HashSet, ops::Range, sync::Arc};
@@ -17,16 +18,19 @@ use backbone::Backbone;
 pub(super) use checkpoint::VariantsState;
 use contig::{Contig, Rules};
 pub(super) use lines::Lines;
+use samples::Roster;
+pub(super) use samples::no_genotypes;
 use serde::{Deserialize, Serialize};
 
 use super::{
+    reader::Settings,
     reference::Reference,
     region::EVERYWHERE,
     window::{Output, Window},
 };
 use crate::{
     Alphabet, Error, InputOptions, OnError, Result,
-    text::{Margins, Record, excerpt, number},
+    text::{Genotypes, Margins, Record, excerpt, number},
 };
 
 /// CHROM to INFO.
@@ -73,19 +77,21 @@ pub(super) struct Variants {
     fields: usize,
     pub origin: Origin,
     alts: Alts,
+    /// Some in a search of haplotypes.
+    roster: Option<Roster>,
 }
 
 impl Variants {
     pub(super) fn new(
         mut reference: Reference,
         options: &InputOptions,
-        alphabet: Alphabet,
-        margins: Margins,
+        settings: Settings,
     ) -> Result<Self> {
         Ok(Self {
             options: options.clone(),
-            alphabet,
-            margins,
+            alphabet: settings.alphabet,
+            margins: settings.margins,
+            roster: settings.haplotypes.then(Roster::default),
             region: options
                 .region
                 .as_ref()
@@ -161,6 +167,12 @@ impl Variants {
                 .cure("raise --max-samples"));
             }
             self.fields = if samples > 0 { columns } else { FIXED_FIELDS };
+            if let Some(roster) = &mut self.roster {
+                let names =
+                    line.trim_ascii_end().split(|&byte| byte == b'\t').skip(FIXED_FIELDS + 1);
+                let names = names.map(|name| String::from_utf8_lossy(name).into_owned());
+                roster.read_header(names.collect(), &self.options.samples)?;
+            }
         }
         Ok(())
     }
@@ -191,10 +203,35 @@ impl Variants {
         if self.contig.as_ref().is_none_or(|contig| contig.name != record.contig) {
             self.enter(record.contig, out)?;
         }
-        self.place(&line[..record.len], &record, position, out)?;
+        self.check_genotypes(line, &record)?;
+        self.place(line, &record, position, out)?;
         out.summary.records += 1;
         out.summary.skipped_alleles += self.alts.without_sequence;
         out.summary.filtered_alleles += self.alts.filtered;
+        Ok(())
+    }
+
+    /// In a search of haplotypes, sees that the record has GT for the contig's samples.
+    fn check_genotypes(&mut self, line: &[u8], record: &Record<'_>) -> Result<(), Fault> {
+        let (Some(roster), Some(contig)) = (&mut self.roster, &mut self.contig) else {
+            return Ok(());
+        };
+        let genotypes = Genotypes::of(line, record);
+        if genotypes.is_none() && !self.alts.alleles.is_empty() {
+            return Err(Fault::Record(no_genotypes("this record has none")));
+        }
+        if !contig.has_ploidy {
+            contig.window.cohort =
+                Some(roster.cohort(genotypes, &self.origin.file).map_err(Fault::Record)?);
+            contig.has_ploidy = true;
+        }
+        if contig.window.cohort.as_ref().is_some_and(|cohort| !roster.is_of(cohort)) {
+            let cause = format!(
+                "contig {} goes on with other samples than it began with",
+                excerpt(&contig.name)
+            );
+            return Err(Error::input(cause).cure("join the files with `bcftools merge`").into());
+        }
         Ok(())
     }
 
@@ -236,7 +273,7 @@ impl Variants {
                     .iter_mut()
                     .for_each(|allele| allele.end = allele.end.min(EVERYWHERE.end));
             }
-            contig.add(line, &self.alts)?;
+            contig.add(line, record.len, self.origin.line, &self.alts)?;
             contig.window.cut_if_full(horizon, out)?;
         }
         contig.position = position;
@@ -261,8 +298,7 @@ impl Variants {
         if !self.wanted(&known).is_empty() {
             self.backbone.reference.select(&known)?;
         }
-        self.begin_contig(name, known, out);
-        Ok(())
+        Ok(self.begin_contig(name, known, out)?)
     }
 
     fn wanted(&self, contig: &str) -> Range<u64> {
@@ -278,13 +314,19 @@ impl Variants {
         }
     }
 
-    fn begin_contig(&mut self, name: &[u8], known: Arc<str>, out: &mut Output<'_>) {
+    fn begin_contig(&mut self, name: &[u8], known: Arc<str>, out: &mut Output<'_>) -> Result<()> {
         tracing::debug!(contig = ?known, "beginning a contig");
         self.begun.insert(known.clone());
         self.backbone.leave_contig();
         let wanted = self.wanted(&known);
-        self.contig =
-            Some(Contig::new(name, Window::new(known, wanted, self.margins, out.chunks.spare())));
+        let mut window = Window::new(known, wanted, self.margins, out.chunks.spare());
+        window.cohort = self
+            .roster
+            .as_mut()
+            .map(|roster| roster.cohort(None, &self.origin.file))
+            .transpose()?;
+        self.contig = Some(Contig::new(name, window));
+        Ok(())
     }
 
     fn finish_contig(&mut self, out: &mut Output<'_>) -> Result<()> {
@@ -294,7 +336,7 @@ impl Variants {
             return Ok(());
         };
         contig.load(
-            contig.window.wanted.end + self.margins.neighbours,
+            contig.window.wanted.end + self.margins.sight,
             u64::MAX,
             &mut self.backbone,
             out,
@@ -318,7 +360,7 @@ impl Variants {
         else {
             return Ok(());
         };
-        let horizon = contig.horizon().min(contig.window.wanted.end + self.margins.neighbours);
+        let horizon = contig.horizon().min(contig.window.wanted.end + self.margins.sight);
         contig.load(horizon.saturating_sub(1), horizon, &mut self.backbone, out)?;
         contig.window.cut(horizon, out)
     }
@@ -335,7 +377,7 @@ impl Variants {
                 None => self.backbone.reference.select_next(&self.begun)?,
             };
             let Some(known) = next else { return Ok(()) };
-            self.begin_contig(&[], known, out);
+            self.begin_contig(&[], known, out)?;
         }
     }
 }

@@ -26,7 +26,8 @@ impl<'a> Snps<'a> {
     #[inline(always)]
     pub(super) fn begin(variants: &'a mut Variants) -> Option<Self> {
         let options = &variants.options;
-        let takes_all = !options.pass_only
+        let takes_all = variants.roster.is_none()
+            && !options.pass_only
             && options.min_frequency.is_none()
             && options.limits.allele_letters > 0;
         let contig =

@@ -15,7 +15,8 @@ pub(super) struct Case {
     /// Positions or segments.
     pub len: usize,
     letters: &'static [u8],
-    _reference: Option<NamedTempFile>,
+    /// Its reference or its sources.
+    pub file: Option<NamedTempFile>,
 }
 
 /// How a text is made.
@@ -120,18 +121,17 @@ impl Case {
                 if rng.usize(..4) == 0 { rng.usize(..3) } else { rng.usize(1..=2 * shape.spacing) };
         }
 
+        Self { paths, letters: shape.letters, ..Self::with_reference(&reference, vcf.into_bytes()) }
+    }
+
+    /// A case that the model does not know.
+    pub(super) fn with_reference(reference: &[u8], input: Vec<u8>) -> Self {
         let mut file = NamedTempFile::new().unwrap();
-        writeln!(file, ">c\n{}", text(&reference)).unwrap();
+        writeln!(file, ">c\n{}", text(reference)).unwrap();
         let options =
             InputOptions { reference: Some(file.path().into()), ..InputOptions::default() };
-        Self {
-            paths,
-            input: vcf.into_bytes(),
-            options,
-            len: shape.len,
-            letters: shape.letters,
-            _reference: Some(file),
-        }
+        let (paths, len) = (Paths::default(), reference.len());
+        Self { paths, input, options, len, letters: b"ACGT", file: Some(file) }
     }
 
     pub(super) fn ed(rng: &mut Rng, shape: Shape) -> Self {
@@ -173,7 +173,7 @@ impl Case {
             options: InputOptions::default(),
             len: segment,
             letters: shape.letters,
-            _reference: None,
+            file: None,
         }
     }
 
@@ -245,7 +245,11 @@ fn random_alt(rng: &mut Rng, letters: &[u8], old: &[u8]) -> Vec<u8> {
     }
 }
 
-fn trim<'a>(mut start: usize, mut old: &[u8], mut new: &'a [u8]) -> (usize, usize, &'a [u8]) {
+pub(super) fn trim<'a>(
+    mut start: usize,
+    mut old: &[u8],
+    mut new: &'a [u8],
+) -> (usize, usize, &'a [u8]) {
     if old[0] == new[0] {
         (start, old, new) = (start + 1, &old[1..], &new[1..]);
     }

@@ -4,6 +4,8 @@
 //! `EDSTREAM_TEST_ROUNDS=100` runs a hundred times as many cases.
 
 mod cases;
+mod cohorts;
+mod haplotypes;
 mod model;
 mod properties;
 mod sites;

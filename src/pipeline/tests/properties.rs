@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::{
     assert_same,
     cases::{Case, Shape},
-    check, for_seeds, search,
+    check, for_seeds, haplotypes, search,
 };
 use crate::{Query, Region, Report, RunOptions, Searcher, input::CHUNK_LETTERS};
 
@@ -127,7 +127,14 @@ fn circular_patterns_agree_with_trying_every_rotation() {
 }
 
 fn any_case(rng: &mut Rng) -> (Case, Query) {
-    let (case, query) = if rng.usize(..4) == 0 { long(rng, 2, 9, 2) } else { tiny(rng) };
+    let (case, query) = match rng.usize(..12) {
+        kind @ 0..5 => {
+            let (case, _, query) = haplotypes::phased(rng, if kind == 0 { 10_000 } else { 90 });
+            (case, query)
+        }
+        5 | 6 => long(rng, 2, 9, 2),
+        _ => tiny(rng),
+    };
     let reports = [Report::Sites, Report::Ends, Report::Segments];
     let report = reports[rng.usize(..2 + usize::from(case.options.reference.is_none()))];
     (case, Query { report, ..query })
@@ -135,7 +142,7 @@ fn any_case(rng: &mut Rng) -> (Case, Query) {
 
 #[test]
 fn a_search_restored_from_any_checkpoint_goes_on_unchanged() {
-    for_seeds(80, |rng| {
+    for_seeds(140, |rng| {
         let (case, query) = any_case(rng);
         let run = RunOptions::default();
         let mut searcher = Searcher::new(&query, &case.options, &run).unwrap();
@@ -162,7 +169,7 @@ fn a_search_restored_from_any_checkpoint_goes_on_unchanged() {
 
 #[test]
 fn a_region_has_the_rows_of_the_whole_run_that_end_in_it() {
-    for_seeds(120, |rng| {
+    for_seeds(200, |rng| {
         let (mut case, query) = any_case(rng);
         let mut rows = search(&case, &query, RunOptions::default(), usize::MAX);
         let from = rng.u64(1..=case.len as u64);
@@ -183,7 +190,10 @@ fn a_row_is_out_once_a_record_has_passed_it() {
     for_seeds(60, |rng| {
         let (case, query) = any_case(rng);
         let all = search(&case, &query, RunOptions::default(), usize::MAX);
-        let lookahead = if query.report == Report::Sites { 2 * query.k as u64 } else { 0 };
+        // A haplotype's next letters can lie behind a deletion.
+        let deletions = if query.list_carriers && query.k > 0 { 1000 } else { 0 };
+        let lookahead =
+            if query.report == Report::Sites { 2 * query.k as u64 + deletions } else { 0 };
         let mut searcher = Searcher::new(
             &query,
             &case.options,

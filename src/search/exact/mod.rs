@@ -6,7 +6,7 @@
 mod circular;
 mod column;
 
-use std::{cmp::Ordering, collections::BTreeMap, ops::Range};
+use std::{collections::BTreeMap, ops::Range};
 
 use column::{Column, Scale};
 
@@ -17,7 +17,7 @@ use crate::{
 };
 
 /// A letter of the graph.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Letter {
     /// Its allele's index, or [`Self::BACKBONE`].
     pub allele: u32,
@@ -129,37 +129,13 @@ impl Core {
     }
 }
 
-/// Sorts by start, insertions first, and keeps the first record's of equal alleles. The order
-/// settles ties between paths, so it must not depend on where the chunk was cut.
+/// Sorts the alleles, keeps the first record's of equal ones, and drops those that change nothing.
 fn put_in_walking_order(alleles: &mut Vec<(u32, u32)>, graph: &Graph, costs: Costs) {
     let allele = |&(index, _): &(u32, u32)| &graph.alleles[index as usize];
-    let letters = |allele| {
-        graph.letters_of(allele).iter().map(move |&letter| costs.alphabet.canonical(letter))
-    };
-    let compare = |a, b| -> Ordering {
-        let extent = |allele: &Allele| (allele.start, allele.end, allele.len);
-        extent(a).cmp(&extent(b)).then_with(|| letters(a).cmp(letters(b)))
-    };
     alleles.reverse();
-    alleles.sort_by(|a, b| {
-        let (a, b) = (allele(a), allele(b));
-        compare(a, b).then((a.record, a.alt).cmp(&(b.record, b.alt)))
-    });
-    let is_whole = |allele: &Allele| !graph.abridged.contains(&allele.record);
-    alleles.dedup_by(|next, kept| {
-        is_whole(allele(next)) && compare(allele(next), allele(kept)).is_eq()
-    });
-    alleles.retain(|entry| {
-        let allele = allele(entry);
-        let is_same_length = u64::from(allele.len) == allele.end - allele.start;
-        let backbone = || {
-            graph
-                .letters(allele.start..allele.end)
-                .iter()
-                .map(|&letter| costs.alphabet.canonical(letter))
-        };
-        !(is_same_length && is_whole(allele) && letters(allele).eq(backbone()))
-    });
+    alleles.sort_by(|a, b| graph.walking_order(allele(a), allele(b), costs.alphabet));
+    alleles.dedup_by(|next, kept| graph.are_equal(allele(kept), allele(next), costs.alphabet));
+    alleles.retain(|entry| !graph.changes_nothing(allele(entry), costs.alphabet));
 }
 
 /// One pass of one needle over a cover.

@@ -29,6 +29,10 @@ impl Candidates {
         }
     }
 
+    pub(in crate::search) fn is_empty(&self) -> bool {
+        self.for_all.is_empty() && self.lists.is_empty()
+    }
+
     pub(super) fn settle(&mut self) {
         self.lists.sort_by_key(|&(pattern, _)| pattern);
     }

@@ -36,13 +36,10 @@ pub(super) struct Filter {
 }
 
 impl Filter {
-    /// The parts of a chunk of ED text that hold all its rows, each with its context.
-    pub(super) fn skim(&mut self, plan: &Plan, chunk: &EdChunk) -> Vec<Range<usize>> {
-        let probes = plan.filter.as_ref().and_then(|filter| filter.skim.as_deref());
-        let parts = probes.and_then(|probes| {
-            skim::parts(plan, probes, chunk, &mut self.flat.sets, &mut self.stripes)
-        });
-        parts.unwrap_or_else(|| std::iter::once(0..chunk.text.len()).collect())
+    /// The parts of a chunk of ED text that hold all its rows, each with its context. None for all.
+    pub(super) fn skim(&mut self, plan: &Plan, chunk: &EdChunk) -> Option<Vec<Range<usize>>> {
+        let probes = plan.filter.as_ref()?.skim.as_deref()?;
+        skim::parts(plan, probes, chunk, &mut self.flat.sets, &mut self.stripes)
     }
 
     /// Sets `candidates` to a superset of the end positions of occurrences before `horizon`.

@@ -38,6 +38,18 @@ pub fn shared_data(folder: &str) -> Option<PathBuf> {
     path.is_dir().then_some(path)
 }
 
+/// What another program prints, if it is installed.
+pub fn tool(folder: impl AsRef<Path>, line: &str) -> Option<String> {
+    let mut words = line.split_whitespace();
+    let mut command = Command::new(words.next().unwrap());
+    let Ok(output) = command.args(words).current_dir(folder).output() else {
+        eprintln!("skipped: cannot run {line}");
+        return None;
+    };
+    assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+    Some(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
 /// A VCF whose records are `CHROM POS REF ALT`, with an optional `INFO`.
 pub fn vcf(records: &[&str]) -> String {
     records.iter().fold(VCF_HEADER.to_owned(), |text, record| text + &vcf_line(record))
