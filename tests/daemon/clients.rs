@@ -14,10 +14,17 @@ fn subscribe_prints_what_search_prints_in_every_format() {
     let folder = Folder::new();
     Genome::write(&folder, 1, 3_000);
     folder.write("text", b"GAT{T,C,}ACAGATTACA");
+    let examples = concat!(env!("CARGO_MANIFEST_DIR"), "/examples");
+    for name in ["reference.fa", "cohort.vcf"] {
+        folder.write(name, &std::fs::read(format!("{examples}/{name}")).unwrap());
+    }
+    folder.write("sources", b"3 {{0}{2}}");
     folder.write("bytes", b"caf\xe9 au{lait,}caf\xe9");
     for query in [
         &format!("{QUERY} all.vcf"),
         "-r ref.fa -p GATTACA -k 1 --metric hamming --pam NG all.vcf",
+        "-r reference.fa -p GACTTGCAGTCAGGCTAACG -k 2 --samples S1,S2,S5 --list-carriers cohort.vcf",
+        "-p GATTACA -k 1 --report segments --sources sources text",
         "-p TACAGAT --circular --report ends text",
         "-p GATTACA -k 1 --report segments text",
         "-p cafe -k 1 --metric hamming --alphabet text bytes",
