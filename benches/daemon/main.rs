@@ -187,7 +187,7 @@ fn subscribers() {
 
 fn kill_often() {
     let (count, damage) = kills::run(1, 200, Form::Plain);
-    println!("200 kills over {count} matches: {damage:?}");
+    println!("200 kills while the file grows and 20 after, over {count} matches: {damage:?}");
     assert_eq!(damage, kills::Damage::default());
 }
 

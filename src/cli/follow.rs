@@ -8,7 +8,11 @@ use std::{
     time::Duration,
 };
 
-use super::{args::CompletionArgs, console::Console, signals::stop_request};
+use super::{
+    args::CompletionArgs,
+    console::Console,
+    signals::{exit_on_closed_pipe, stop_request},
+};
 use crate::{
     Error, Result, Searcher,
     pipeline::{
@@ -62,6 +66,7 @@ impl FollowArgs {
     ) -> Result<()> {
         let control = Control::new();
         stop_on_signal(Arc::clone(&control))?;
+        exit_on_closed_pipe()?;
         let name = input_name(path);
         if !path.exists() {
             console.note(format_args!("waiting for {} to appear", printable(&name)));

@@ -1,4 +1,6 @@
-//! SIGINT and SIGTERM, for the commands that run until they are stopped.
+//! What stops the commands that may wait for ever: SIGINT, SIGTERM and a closed pipe.
+
+use std::{io, process, thread};
 
 use tokio::signal::unix::{SignalKind, signal};
 
@@ -14,4 +16,20 @@ pub(super) fn stop_request() -> Result<impl Future<Output = ()> + use<>> {
             _ = terminate.recv() => {}
         }
     })
+}
+
+/// Ends the run quietly once stdout has lost its reader, which the next row might never show.
+pub(super) fn exit_on_closed_pipe() -> Result<()> {
+    thread::Builder::new().name("stdout".into()).spawn(|| {
+        // With no events asked for, only an error or a hang-up ends the wait.
+        let mut request = libc::pollfd { fd: libc::STDOUT_FILENO, events: 0, revents: 0 };
+        // SAFETY: `request` is one valid `pollfd`, and stdout stays open.
+        while unsafe { libc::poll(&mut request, 1, -1) } < 0
+            && io::Error::last_os_error().kind() == io::ErrorKind::Interrupted
+        {}
+        if request.revents & libc::POLLERR != 0 {
+            process::exit(0);
+        }
+    })?;
+    Ok(())
 }

@@ -1,6 +1,6 @@
 //! `edstream subscribe`
 
-use super::{args::RemoteArgs, console::Console, stdout::Stdout};
+use super::{args::RemoteArgs, console::Console, signals::exit_on_closed_pipe, stdout::Stdout};
 use crate::{
     Result,
     daemon::client::{Subscribe, subscribe},
@@ -37,6 +37,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, console: Console) -> Result<()> {
     let Args { stream, from, patterns, format, remote } = args;
     let mut out = Stdout::open()?;
+    exit_on_closed_pipe()?;
     let wanted = Subscribe { stream, from, patterns, format, colour: out.wants_colour() };
     let mut write = |text: &[u8]| {
         out.buffer.extend_from_slice(text);

@@ -1,6 +1,9 @@
 //! `edstream subscribe` and `edstream push`.
 
-use std::{io::Write, process::Stdio};
+use std::{
+    io::{BufRead, BufReader, Write},
+    process::Stdio,
+};
 
 use crate::support::{Daemon, Folder, Form, Genome, Process, QUERY, json_lines, matches, wait_for};
 
@@ -146,4 +149,20 @@ fn push_passes_over_what_the_stream_has_or_appends_to_it() {
         folder.stdout("subscribe -s unix:socket"),
         folder.stdout(&format!("search {QUERY} all.vcf"))
     );
+}
+
+#[test]
+fn a_closed_pipe_ends_a_waiting_subscriber_or_follower_quietly() {
+    let folder = Folder::new();
+    folder.write("live", "GATTACATT");
+    let _daemon = serve(&folder, "-p GATTACA live");
+    for arguments in ["subscribe -s unix:socket", "search --follow -p GATTACA live"] {
+        let mut command = folder.command(&format!("{arguments} --format bed"));
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let only_row = BufReader::new(child.stdout.take().unwrap()).lines().next();
+        assert!(only_row.unwrap().unwrap().contains("GATTACA"));
+        wait_for("an exit", || child.try_wait().unwrap().is_some());
+        let output = child.wait_with_output().unwrap();
+        assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+    }
 }

@@ -35,7 +35,7 @@ pub(super) fn spawn(
     let (sender, receiver) = mpsc::channel(4);
     let shutdown = registry.shutdown.clone();
     let mut call = Call { sender, shutdown, events: Vec::new(), bytes: 0, seq: 0, progress: None };
-    let run = registry.run.clone();
+    let run = registry.run;
     tokio::task::spawn_blocking(move || {
         if let Err(status) = call.search(&definition, &run, first, requests) {
             let _ = call.sender.blocking_send(Err(name_oversize(status)));

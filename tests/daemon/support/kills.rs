@@ -15,14 +15,14 @@ pub struct Damage {
     pub changed: usize,
 }
 
-/// Returns the number of matches, and what a subscriber suffered that resumed after each kill.
-pub fn run(seed: u64, kills: usize, form: Form) -> (usize, Damage) {
+/// Kills `growing` times while the file grows, and a tenth as often in the search of the rest of
+/// the reference. Returns the number of matches, and what a subscriber suffered that resumed.
+pub fn run(seed: u64, growing: usize, form: Form) -> (usize, Damage) {
+    let kills = growing + growing / 10;
     let (folder, mut rng) = (Folder::new(), Rng::with_seed(seed));
     let input = form.encode(&Genome::write(&folder, seed, 10_000 * kills).vcf());
     let expected = folder.expected(&format!("{QUERY} all.vcf"));
     let serve = format!("--state-dir state {QUERY} live.vcf");
-    // The last kills fall on a complete file, and so on the search of the rest of the reference.
-    let growing = kills - kills / 10;
     let finishing = format!("{serve} --idle-timeout 0");
     let mut shares = input.chunks(input.len().div_ceil(growing));
     let mut received: Vec<Value> = Vec::new();
