@@ -19,7 +19,7 @@ fn subscribe_prints_what_search_prints_in_every_format() {
     folder.write("text", b"GAT{T,C,}ACAGATTACA");
     let examples = concat!(env!("CARGO_MANIFEST_DIR"), "/examples");
     for name in ["reference.fa", "cohort.vcf"] {
-        folder.write(name, &std::fs::read(format!("{examples}/{name}")).unwrap());
+        folder.write(name, std::fs::read(format!("{examples}/{name}")).unwrap());
     }
     folder.write("sources", b"3 {{0}{2}}");
     folder.write("bytes", b"caf\xe9 au{lait,}caf\xe9");
