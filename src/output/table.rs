@@ -127,12 +127,29 @@ macro_rules! integer_values {
         impl Value for $integer {
             #[inline]
             fn column(self, out: &mut Vec<u8>) {
-                out.extend_from_slice(itoa::Buffer::new().format(self).as_bytes());
+                decimal(self as u64, out);
             }
         }
     )*};
 }
 integer_values!(u32, u64, usize);
+
+/// Eight digits are made in one word, since a copy of varying length costs more than they do.
+#[inline]
+fn decimal(number: u64, out: &mut Vec<u8>) {
+    if number >= 100_000_000 {
+        return out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+    }
+    // Each step halves the lanes, and divides all of them by one multiplication.
+    let fours = (number / 10_000) | (number % 10_000) << 32;
+    let hundreds = ((fours * 10_486) >> 20) & 0x7f_0000_007f;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
+    let digits = tens | (twos - 10 * tens) << 8;
+    let zeros = (digits | 1 << 56).trailing_zeros() as usize / 8;
+    out.extend_from_slice(&((digits | 0x3030_3030_3030_3030) >> (8 * zeros)).to_le_bytes());
+    out.truncate(out.len() - zeros);
+}
 
 impl Value for f64 {
     fn column(self, out: &mut Vec<u8>) {
@@ -242,6 +259,16 @@ mod tests {
         assert_eq!(written(Format::Pretty), "contig: c  start: 1  end: 5  note: .\n");
         let json = r#"{"type":"run","contig":"c","start":1,"end":5,"note":null}"#;
         assert_eq!(written(Format::Jsonl).trim_end(), json);
+    }
+
+    #[test]
+    fn numbers_are_written_in_decimal() {
+        let edges = [99_999_999, 100_000_000, u64::MAX];
+        for number in (0..10_000).flat_map(|low| [low, low * 10_000, low * 10_001]).chain(edges) {
+            let mut out = Vec::new();
+            number.column(&mut out);
+            assert_eq!(out, number.to_string().as_bytes());
+        }
     }
 
     #[test]
