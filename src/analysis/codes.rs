@@ -12,12 +12,17 @@ pub(super) fn encode(alphabet: Alphabet, letters: &[u8], codes: &mut Vec<u8>) {
     }
 }
 
-/// Turns codes back into letters.
 #[inline]
-pub(super) fn decode(alphabet: Alphabet, codes: &mut [u8]) {
-    if alphabet == Alphabet::Dna {
-        codes.iter_mut().for_each(|code| *code = LETTERS[usize::from(*code & 15)]);
+pub(super) fn letter(alphabet: Alphabet, code: u8) -> u8 {
+    match alphabet {
+        Alphabet::Dna => LETTERS[usize::from(code & 15)],
+        Alphabet::Text => code,
     }
+}
+
+/// Turns codes back into letters.
+pub(super) fn decode(alphabet: Alphabet, codes: &mut [u8]) {
+    codes.iter_mut().for_each(|code| *code = letter(alphabet, *code));
 }
 
 #[inline]

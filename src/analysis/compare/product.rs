@@ -32,6 +32,8 @@ impl Cursor {
 #[derive(Clone, Copy, Default)]
 struct Visit {
     cursors: [Cursor; 2],
+    /// The states on the way here.
+    depth: u32,
     /// The letters spelt before that step.
     spelt: u32,
     /// The letters of the step, which end at the cursors.
@@ -113,9 +115,18 @@ impl<'a> Automaton<'a> {
 /// The codes of a string that both texts spell.
 pub(super) fn search(texts: [&Text; 2], most_bytes: usize) -> Result<Option<Vec<u8>>> {
     let mut automata = texts.map(Automaton::new);
-    let mut states = States { seen: HashTable::new(), pending: vec![Visit::default()], most_bytes };
+    let mut states = States {
+        path: Vec::new(),
+        dead: HashTable::new(),
+        pending: vec![Visit::default()],
+        most_bytes,
+    };
     let (mut witness, mut strings) = (Vec::new(), Vec::new());
-    while let Some(Visit { cursors, spelt, step }) = states.take() {
+    while let Some(Visit { cursors, depth, spelt, step }) = states.pending.pop() {
+        let [a, b] = [0, 1].map(|side| automata[side].state_number(cursors[side]));
+        if !states.enter(a << 32 | b, depth as usize)? {
+            continue;
+        }
         let [a, b] = [0, 1].map(|side| {
             &texts[side].letters[(cursors[side].at - step) as usize..cursors[side].at as usize]
         });
@@ -140,8 +151,9 @@ pub(super) fn search(texts: [&Text; 2], most_bytes: usize) -> Result<Option<Vec<
             cursors[1 - side].at += step;
             let [a, b] = [0, 1].map(|side| automata[side].remaining(cursors[side]));
             if a[0] <= b[1] && b[0] <= a[1] {
-                let [a, b] = [0, 1].map(|side| automata[side].state_number(cursors[side]));
-                states.add(a << 32 | b, Visit { cursors, spelt: witness.len() as u32, step })?;
+                states.make_room()?;
+                let spelt = witness.len() as u32;
+                states.pending.push(Visit { cursors, depth: depth + 1, spelt, step });
             }
         }
     }
@@ -149,46 +161,52 @@ pub(super) fn search(texts: [&Text; 2], most_bytes: usize) -> Result<Option<Vec<
 }
 
 struct States {
-    seen: HashTable<u64>,
+    /// The states that lead to the current one. There is no cycle, so none of them comes again.
+    path: Vec<u64>,
+    /// Those from which the end is out of reach. Texts that agree leave few.
+    dead: HashTable<u64>,
     pending: Vec<Visit>,
     most_bytes: usize,
 }
 
 impl States {
-    fn take(&mut self) -> Option<Visit> {
-        let visit = self.pending.pop()?;
-        // No state can be reached from a later one, so with no other way open none comes again.
-        if self.pending.is_empty() && self.seen.len() > self.seen.capacity() / 2 {
-            self.seen.clear();
+    /// Backs up to `depth`, and goes on to the state `number` unless it is dead.
+    fn enter(&mut self, number: u64, depth: usize) -> Result<bool> {
+        while self.path.len() > depth
+            && let Some(failed) = self.path.pop()
+        {
+            self.make_room()?;
+            self.dead.insert_unique(hash(&failed), failed, hash);
         }
-        Some(visit)
+        let is_new = self.dead.find(hash(&number), |&dead| dead == number).is_none();
+        if is_new {
+            self.make_room()?;
+            self.path.push(number);
+        }
+        Ok(is_new)
     }
 
-    fn add(&mut self, number: u64, visit: Visit) -> Result<()> {
-        if self.seen.find(hash(&number), |&seen| seen == number).is_some() {
+    /// Lets each collection take one more state.
+    #[inline]
+    fn make_room(&mut self) -> Result<()> {
+        let Self { path, dead, pending, most_bytes } = self;
+        let uses = [
+            (path.len() == path.capacity(), path.capacity() * size_of::<u64>()),
+            (dead.len() == dead.capacity(), dead.allocation_size()),
+            (pending.len() == pending.capacity(), pending.capacity() * size_of::<Visit>()),
+        ];
+        if uses.iter().all(|&(is_full, _)| !is_full) {
             return Ok(());
         }
-        if self.seen.len() == self.seen.capacity() || self.pending.len() == self.pending.capacity()
-        {
-            self.grow()?;
-        }
-        self.seen.insert_unique(hash(&number), number, hash);
-        self.pending.push(visit);
-        Ok(())
-    }
-
-    #[cold]
-    fn grow(&mut self) -> Result<()> {
         // What is full doubles, and for a moment its old copy is there too.
-        let peak = |is_full: bool, bytes: usize| if is_full { 3 * bytes } else { bytes };
-        let Self { seen, pending, most_bytes } = self;
-        let bytes = peak(seen.len() == seen.capacity(), seen.allocation_size())
-            + peak(pending.len() == pending.capacity(), pending.capacity() * size_of::<Visit>());
-        if bytes > *most_bytes {
+        let peaks = uses.map(|(is_full, bytes)| if is_full { 3 * bytes } else { bytes });
+        if peaks.iter().sum::<usize>() > *most_bytes {
             let cause = format!("comparing these ED texts takes more than {most_bytes} bytes");
             return Err(Error::limit(cause).cure("raise --max-memory, or compare shorter parts"));
         }
-        if seen.try_reserve(1, hash).is_err() || pending.try_reserve(1).is_err() {
+        if path.try_reserve(1).and(pending.try_reserve(1)).is_err()
+            || dead.try_reserve(1, hash).is_err()
+        {
             return Err(Error::limit("there is no more memory to compare these ED texts")
                 .cure("allow more memory, or compare shorter parts"));
         }

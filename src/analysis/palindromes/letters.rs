@@ -68,11 +68,17 @@ impl Subject for Letters<'_> {
     }
 
     #[inline]
-    fn spell_half(&mut self, columns: Range<usize>, out: &mut Vec<u8>) {
-        let (letters, mirror) = (&self.codes[columns], self.mirror);
-        let pairs = letters.iter().zip(letters.iter().rev()).skip(letters.len() / 2);
-        out.extend(
-            pairs.map(|(&right, &left)| codes::shared(mirror.alphabet, right, mirror.image(left))),
-        );
+    fn spell(&mut self, columns: Range<usize>, out: &mut Vec<u8>) {
+        let (stretch, mirror) = (&self.codes[columns], self.mirror);
+        let choice = |right, left| codes::shared(mirror.alphabet, right, mirror.image(left));
+        for (at, (&own, &facing)) in stretch.iter().zip(stretch.iter().rev()).enumerate() {
+            let is_chosen_there = mirror.complement && at < stretch.len() / 2;
+            let code = if is_chosen_there {
+                mirror.image(choice(facing, own))
+            } else {
+                choice(own, facing)
+            };
+            out.push(codes::letter(mirror.alphabet, code));
+        }
     }
 }

@@ -110,12 +110,12 @@ trait Subject {
     fn first_string(&self, segment: usize) -> &[u8];
     /// The length of the longest palindrome at each centre, or 0.
     fn lengths(&mut self) -> Result<Vec<u32>>;
-    /// Appends the codes of the palindrome at `columns`, from its centre on.
-    fn spell_half(&mut self, columns: Range<usize>, out: &mut Vec<u8>);
+    /// Appends the letters of a palindrome at `columns`.
+    fn spell(&mut self, columns: Range<usize>, out: &mut Vec<u8>);
 }
 
-fn report(
-    mut subject: impl Subject,
+fn report<S: Subject>(
+    mut subject: S,
     mirror: Mirror,
     options: Options,
     mut take: impl FnMut(Found) -> Result<()>,
@@ -126,9 +126,15 @@ fn report(
         _ => Some(factors::shortest(&subject, &lengths, options)?),
     };
     let mut sequence = Vec::new();
-    let mut emit = |subject: &mut _, segments: Range<usize>, columns: Option<Range<usize>>| {
+    let mut emit = |subject: &mut S, segments: Range<usize>, columns: Option<Range<usize>>| {
         if options.spells {
-            spell(subject, mirror, segments.start, columns.clone(), &mut sequence);
+            sequence.clear();
+            if let Some(columns) = columns.clone() {
+                subject.spell(columns, &mut sequence);
+            } else {
+                sequence.extend_from_slice(subject.first_string(segments.start));
+                codes::decode(mirror.alphabet, &mut sequence);
+            }
         }
         take(Found { segments, columns, sequence: &sequence })
     };
@@ -148,28 +154,6 @@ fn report(
         }
     }
     Ok(())
-}
-
-#[inline]
-fn spell(
-    subject: &mut impl Subject,
-    mirror: Mirror,
-    first_segment: usize,
-    palindrome: Option<Range<usize>>,
-    out: &mut Vec<u8>,
-) {
-    out.clear();
-    if let Some(columns) = palindrome {
-        let length = columns.len();
-        out.resize(length / 2, 0);
-        subject.spell_half(columns, out);
-        for at in 0..length / 2 {
-            out[at] = mirror.image(out[length - 1 - at]);
-        }
-    } else {
-        out.extend_from_slice(subject.first_string(first_segment));
-    }
-    codes::decode(mirror.alphabet, out);
 }
 
 /// The columns of a palindrome.

@@ -5,11 +5,12 @@ use std::ops::Range;
 use super::{Letters, Mirror, Subject, zeros};
 use crate::{
     Result,
-    analysis::{text::Text, walk::Walk},
+    analysis::{codes, text::Text, walk::Walk},
 };
 
 pub(super) struct Segments<'a> {
     text: &'a Text,
+    mirror: Mirror,
     walk: Walk<'a>,
     /// Where each segment starts, and the width.
     columns: Vec<u32>,
@@ -27,7 +28,14 @@ impl<'a> Segments<'a> {
             columns.push(segments.len() as u32 - 1);
         }
         let within_strings = Letters { codes: &text.letters, mirror }.lengths()?;
-        Ok(Self { text, walk: Walk::new([text, mirrored]), columns, segments, within_strings })
+        Ok(Self {
+            text,
+            mirror,
+            walk: Walk::new([text, mirrored]),
+            columns,
+            segments,
+            within_strings,
+        })
     }
 
     /// The length of the longest palindrome at `centre`, stopping at one of `enough` letters.
@@ -91,8 +99,12 @@ impl Subject for Segments<'_> {
         Ok(lengths)
     }
 
-    fn spell_half(&mut self, columns: Range<usize>, out: &mut Vec<u8>) {
+    fn spell(&mut self, columns: Range<usize>, out: &mut Vec<u8>) {
         self.longest(columns.start + columns.end, columns.len(), true);
-        out.extend_from_slice(&self.walk.witness);
+        let (right, mirror) = (&self.walk.witness, self.mirror);
+        let left = right[columns.len() % 2..].iter().rev().map(|&code| mirror.image(code));
+        out.extend(
+            left.chain(right.iter().copied()).map(|code| codes::letter(mirror.alphabet, code)),
+        );
     }
 }
