@@ -19,6 +19,10 @@
 //! ```
 
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+#![cfg_attr(
+    not(feature = "daemon"),
+    allow(dead_code, reason = "only the daemon takes checkpoints")
+)]
 
 mod analysis;
 #[doc(hidden)]

@@ -8,6 +8,7 @@ mod stream;
 mod workers;
 
 pub(crate) use delivery::Sink;
+#[cfg(feature = "daemon")]
 pub(crate) use searcher::Checkpoint;
 pub use searcher::{RunOptions, Searcher};
 
