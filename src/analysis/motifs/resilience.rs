@@ -94,7 +94,9 @@ pub(super) fn first_of_cluster(
         first -= period;
         let key = (period, first / period);
         // Short clusters are the common ones, and not worth a note.
-        if key.1 % PERIODS_BETWEEN_NOTES == 0 && (last - first) / period >= PERIODS_BETWEEN_NOTES {
+        if key.1.is_multiple_of(PERIODS_BETWEEN_NOTES)
+            && (last - first) / period >= PERIODS_BETWEEN_NOTES
+        {
             match run_starts.get(&key) {
                 Some(&start) => first -= first.saturating_sub(start) / period * period,
                 None => unnoted.push(key),
