@@ -220,6 +220,10 @@ impl Graph {
     /// between paths, so it must not depend on where a chunk was cut.
     #[inline]
     pub(crate) fn walking_order(&self, a: &Allele, b: &Allele, alphabet: Alphabet) -> Ordering {
+        if a.record == b.record && self.abridged.binary_search(&a.record).is_ok() {
+            // How many of their letters are held depends on the cut.
+            return a.alt.cmp(&b.alt);
+        }
         self.compare(a, b, alphabet).then((a.record, a.alt).cmp(&(b.record, b.alt)))
     }
 
