@@ -164,6 +164,28 @@ fn a_stale_or_broken_index_is_not_trusted() {
 }
 
 #[test]
+fn an_index_with_a_wild_count_or_bin_is_not_trusted() {
+    let folder = Folder::new();
+    folder.write("ref.fa", ">c\nGATCACA\n");
+    compress(&folder, &vcf(&["c 4 C T"]));
+    index(&folder);
+    let packed = File::open(folder.path().join("calls.vcf.gz.tbi")).unwrap();
+    let mut sound = Vec::new();
+    std::io::copy(&mut bgzf::io::Reader::new(packed), &mut sound).unwrap();
+    // After the header and the name come the count of bins, and the first bin's number.
+    for at in [38, 42] {
+        let mut writer = bgzf::io::Writer::new(Vec::new());
+        writer
+            .write_all(&[&sound[..at], &i32::MAX.to_le_bytes(), &sound[at + 4..]].concat())
+            .unwrap();
+        folder.write("calls.vcf.gz.tbi", writer.finish().unwrap());
+        let run = folder.run("search -p GATTACA -r ref.fa --region c calls.vcf.gz");
+        assert_eq!(run.columns("alleles"), ["4:C>T"]);
+        assert!(run.stderr.contains("damaged"), "{}", run.stderr);
+    }
+}
+
+#[test]
 fn an_index_hides_no_contig_that_the_reference_lacks() {
     let folder = Folder::new();
     folder.write("ref.fa", ">chr1\nGATTCCA\n").write("patterns.txt", "GATTACA\n");

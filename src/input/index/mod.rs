@@ -3,6 +3,7 @@
 //! The index only ever saves time. Whatever is wrong with it is an `io::Error`, on which the
 //! caller scans the whole file instead.
 
+mod outline;
 mod records;
 
 use std::{
@@ -14,13 +15,13 @@ use std::{
 };
 
 use noodles::{
-    bgzf::VirtualPosition,
+    bgzf::{self, VirtualPosition},
     core::Position,
     csi::{self, BinningIndex},
     tabix,
 };
 
-use self::records::Records;
+use self::{outline::check_outline, records::Records};
 use crate::InputOptions;
 
 /// The part of a contig whose records a search needs.
@@ -177,8 +178,10 @@ fn read_index(path: &Path) -> io::Result<Option<Box<dyn BinningIndex>>> {
     };
     let data = fs::metadata(path)?;
     check(data.is_file() && data.mtime() <= written, "it is older than the file")?;
+    let is_tabix = index.extension().is_some_and(|extension| extension == "tbi");
+    check_outline(bgzf::io::Reader::new(File::open(&index)?), is_tabix)?;
     let file = File::open(&index)?;
-    Ok(Some(match index.extension().is_some_and(|extension| extension == "tbi") {
+    Ok(Some(match is_tabix {
         true => Box::new(tabix::io::Reader::new(file).read_index()?),
         false => Box::new(csi::io::Reader::new(file).read_index()?),
     }))
