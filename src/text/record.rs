@@ -1,6 +1,6 @@
 //! Reads the fields of a VCF line when they are asked for.
 
-use std::str::FromStr;
+use std::{iter, str::FromStr};
 
 /// The first eight fields of a VCF line.
 #[derive(Clone, Copy, Debug)]
@@ -55,7 +55,10 @@ impl<'a> Record<'a> {
 
     /// The ALT with this number, from 1.
     pub(crate) fn alt(&self, alt: u32) -> &'a [u8] {
-        self.each_alt().nth(alt as usize - 1).unwrap_or_default()
+        // A pangenome's alleles are long enough to repay memchr.
+        let mut ends = memchr::memchr_iter(b',', self.alts).chain([self.alts.len()]);
+        let start = if alt > 1 { ends.nth(alt as usize - 2).map(|end| end + 1) } else { Some(0) };
+        start.zip(ends.next()).map_or(&[], |(start, end)| &self.alts[start..end])
     }
 
     fn info_value(&self, key: &str) -> Option<&'a [u8]> {
@@ -63,11 +66,15 @@ impl<'a> Record<'a> {
         entries.find_map(|entry| entry.strip_prefix(key.as_bytes())?.strip_prefix(b"="))
     }
 
-    /// The number for one ALT in an INFO list. A lone value stands for every ALT.
+    /// The text for each ALT in an INFO list, without end. A lone value stands for every ALT.
+    fn info_items(&self, key: &str) -> impl Iterator<Item = &'a [u8]> + use<'a> {
+        let list = self.info_value(key).unwrap_or_default();
+        let filler = if list.contains(&b',') { &[] } else { list };
+        list.split(|&byte| byte == b',').chain(iter::repeat(filler))
+    }
+
     fn info_number<T: FromStr>(&self, key: &str, alt: u32) -> Option<T> {
-        let list = self.info_value(key)?;
-        let index = if list.contains(&b',') { alt as usize - 1 } else { 0 };
-        number(list.split(|&byte| byte == b',').nth(index)?)
+        number(self.info_items(key).nth(alt as usize - 1)?)
     }
 
     /// Where a `<DEL>` ends. With several ALTs, END belongs to the longest and SVLEN to each.
@@ -80,15 +87,23 @@ impl<'a> Record<'a> {
         if has_length_list { by_length.or(by_end) } else { by_end.or(by_length) }
     }
 
-    /// An ALT's frequency: INFO's `key`, or without one AF, or else AC/AN.
+    /// Each ALT's frequency: INFO's `key`, or without one AF, or else AC/AN.
+    pub(crate) fn frequencies(&self, key: Option<&str>) -> impl Iterator<Item = Option<f64>> {
+        let value = |text| number::<f64>(text).filter(|value| value.is_finite());
+        let mut counts = None;
+        self.info_items(key.unwrap_or("AF")).enumerate().map(move |(index, stated)| {
+            value(stated).or_else(|| {
+                // Most records have AF, and need no search for these.
+                let lists = || self.info_items("AC").zip(self.info_items("AN")).enumerate();
+                let (_, (count, all)) =
+                    counts.get_or_insert_with(lists).find(|&(at, _)| at == index)?;
+                Some(value(count)? / value(all).filter(|&all| all > 0.0 && key.is_none())?)
+            })
+        })
+    }
+
     pub(crate) fn frequency(&self, alt: u32, key: Option<&str>) -> Option<f64> {
-        let value = |key| self.info_number::<f64>(key, alt).filter(|value| value.is_finite());
-        match key {
-            Some(key) => value(key),
-            None => {
-                value("AF").or_else(|| Some(value("AC")? / value("AN").filter(|&all| all > 0.0)?))
-            }
-        }
+        self.frequencies(key).nth(alt as usize - 1)?
     }
 
     /// `POS:REF>ALT`, or `POS:REF><DEL>:END`.

@@ -28,7 +28,10 @@ impl Alts {
         check_letters("REF", record.reference, alphabet, options)?;
         let fails_filter = options.pass_only && !matches!(record.filter, b"PASS" | b"." | b"");
         let mut offset = record.alts_offset();
+        let key = options.frequency_key.as_deref();
+        let mut frequencies = options.min_frequency.map(|_| record.frequencies(key));
         for (alt, text) in (1..).zip(record.each_alt()) {
+            let frequency = frequencies.as_mut().and_then(Iterator::next).flatten();
             let whole = Allele {
                 start: position,
                 end: position,
@@ -54,15 +57,10 @@ impl Alts {
                 }
             };
             // An allele of unknown frequency stays: a missed hit is worse than a rare one.
-            let is_rare = |least| {
-                record
-                    .frequency(alt, options.frequency_key.as_deref())
-                    .is_some_and(|frequency| frequency < least)
-            };
+            let is_rare =
+                frequency.zip(options.min_frequency).is_some_and(|(it, least)| it < least);
             match allele {
-                _ if fails_filter || options.min_frequency.is_some_and(is_rare) => {
-                    self.filtered += 1
-                }
+                _ if fails_filter || is_rare => self.filtered += 1,
                 Some(allele) => self.alleles.push(allele),
                 None => self.without_sequence += 1,
             }
