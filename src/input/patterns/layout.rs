@@ -101,7 +101,8 @@ impl Table {
     fn best(sample: &[Line], options: &PatternFileOptions) -> Self {
         let has_flags = options.sequence_column.is_some() || options.name_column.is_some();
         let rank = |table: &Self| {
-            let has_header = table.titled_header(None, options).is_some();
+            let header = table.titled_header(None, options).map(|row| &table.rows[row]);
+            let has_header = header.is_some();
             let rows_with = |test: fn(&Likeness) -> bool| {
                 table.likeness.iter().filter(|row| row.iter().any(test)).count()
             };
@@ -109,6 +110,9 @@ impl Table {
                 Alphabet::Dna => rows_with(|cell| cell.is_valid),
                 Alphabet::Text => 0,
             };
+            let sure = rows_with(|cell| cell.is_valid && cell.length >= SURELY_A_SEQUENCE);
+            // Beside real sequences, a title such as `Tm` must not count as one.
+            let found = if sure > 0 && sequences > 0 { (sure, 0) } else { (0, sequences) };
             // In a tie, a comma may be a letter of text or part of a comment behind a sequence.
             let is_broken_dna = options.alphabet == Alphabet::Dna && sequences == 0;
             let is_split = table.width() > 1
@@ -120,9 +124,9 @@ impl Table {
                 };
             // A typing error must not make `ACG TXG` a table, nor a word a table of prose.
             let is_credible = table.delimiter != Delimiter::Spaces
-                || rows_with(|cell| cell.is_valid && cell.length >= SURELY_A_SEQUENCE) > 0
-                    && !table.likeness.iter().any(|row| is_grouped(row));
-            (is_credible, sequences, is_split)
+                || sure > 0 && !table.likeness.iter().any(|row| is_grouped(row));
+            let splits_header = is_split && header.is_some_and(|row| row.cells.len() > 1);
+            (is_credible, found, is_split, splits_header)
         };
         let mut best = Self::new(sample, DELIMITERS[0]);
         for &delimiter in &DELIMITERS[1..] {
