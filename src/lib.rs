@@ -27,6 +27,7 @@
 mod analysis;
 #[doc(hidden)]
 pub mod cli;
+mod convert;
 #[cfg(feature = "daemon")]
 mod daemon;
 mod error;

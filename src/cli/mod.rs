@@ -4,6 +4,7 @@ mod analysis;
 mod args;
 mod completions;
 mod console;
+mod convert;
 mod follow;
 mod inputs;
 mod man;
@@ -57,6 +58,8 @@ enum Command {
     Push(push::Args),
     #[command(flatten)]
     Analysis(analysis::Command),
+    /// Write a reference with its variants as ED text
+    Convert(Box<convert::Args>),
     /// Print a script that completes edstream's commands in a shell
     Completions(completions::Args),
     /// Print the manual page
@@ -76,6 +79,7 @@ pub fn main() -> ExitCode {
         #[cfg(feature = "daemon")]
         Command::Push(args) => push::run(args, console),
         Command::Analysis(command) => command.run(console),
+        Command::Convert(args) => convert::run(&args, console),
         Command::Completions(args) => completions::run(&args),
         Command::Man(args) => man::run(&args),
     };

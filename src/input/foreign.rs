@@ -17,9 +17,7 @@ pub(crate) fn refuse_foreign(head: &[u8]) -> Option<Error> {
         [b'B', b'A', b'M', 1, ..] => ("a BAM file", READS),
         [b'C', b'R', b'A', b'M', 1..=4, ..] => ("a CRAM file", READS),
         [b'@', b'H', b'D', b'\t', ..] | [b'@', b'S', b'Q', b'\t', ..] => ("a SAM file", READS),
-        [b'@', ..] if memchr::memmem::find(head, b"\n+").is_some() => {
-            ("a FASTQ file", "turn it into FASTA with `seqkit fq2fa FILE`")
-        }
+        [b'@', ..] if memchr::memmem::find(head, b"\n+").is_some() => return Some(refuse_fastq()),
         [b'T', b'B', b'I', 1, ..] | [b'C', b'S', b'I', 1, ..] | [b'B', b'A', b'I', 1, ..] => {
             ("an index", INDEX)
         }
@@ -42,5 +40,13 @@ pub(crate) fn refuse_foreign(head: &[u8]) -> Option<Error> {
         }
         _ => return None,
     };
-    Some(Error::input(format!("this is {found}, which edstream does not read")).cure(cure))
+    Some(refusal(found, cure))
+}
+
+pub(crate) fn refuse_fastq() -> Error {
+    refusal("a FASTQ file", "turn it into FASTA with `seqkit fq2fa FILE`")
+}
+
+fn refusal(found: &str, cure: &str) -> Error {
+    Error::input(format!("this is {found}, which edstream does not read")).cure(cure)
 }

@@ -108,6 +108,13 @@ impl Reader {
         Ok(Self { context, text_name: "text".into(), input: Input::Unknown(Vec::new()), variants })
     }
 
+    /// Whether there is a reference, and it has more than one contig.
+    pub(crate) fn has_several_contigs(&mut self) -> Result<bool> {
+        self.variants
+            .as_mut()
+            .map_or(Ok(false), |variants| variants.reference().has_several_contigs())
+    }
+
     /// Names the input that comes next.
     pub(crate) fn name_input(&mut self, file: &str, text_name: Option<&str>) {
         if let Some(text_name) = text_name {
@@ -200,7 +207,10 @@ impl Reader {
             self.recognise(true, out)?;
         }
         match (&mut self.input, &mut self.variants) {
-            (Input::Vcf(lines), Some(variants)) => lines.finish(variants, out)?,
+            (Input::Vcf(lines), Some(variants)) => {
+                lines.finish(variants, out)?;
+                variants.end_file()?;
+            }
             (Input::Bcf(parser), _) => parser.finish()?,
             (Input::Fasta(sequences), _) => sequences.finish(&mut self.context, out)?,
             (Input::Ed(text), _) => text.finish(&mut self.context, out)?,

@@ -1,10 +1,12 @@
 //! Tells the kind of an input by its first bytes.
 
-use super::foreign::{is_variant_file, refuse_foreign};
+use super::foreign::{is_variant_file, refuse_fastq, refuse_foreign};
 use crate::{Alphabet, Error, Result};
 
 /// This much of an input always tells.
 const ENOUGH: usize = 4096;
+/// This much shows any magic number.
+const MAGIC: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -32,12 +34,21 @@ pub(crate) fn kind_of(
         && first_line.iter().any(u8::is_ascii_digit);
     let may_become = |mark: &&[u8]| !is_whole && mark.starts_with(start);
     let marks: [&[u8]; 4] = [b"BCF\x02", b"BAM\x01", b"##fileformat=VCF", b"#CHROM\tPOS"];
+    let is_foreign = |byte: &u8| {
+        !(alphabet.is_letter(*byte) || byte.is_ascii_whitespace() || b"{,}Ee".contains(byte))
+    };
     let kind = match (start.first(), alphabet) {
         _ if start.starts_with(marks[0]) => Kind::Bcf,
         _ if is_variant_file(start) => Kind::Vcf,
         _ if marks.iter().any(may_become) => return Ok(None),
         (Some(b'>'), _) | (Some(b';'), Alphabet::Dna) => Kind::Fasta,
         (Some(b'#'), Alphabet::Dna) => Kind::Vcf,
+        // It will be refused, and the next bytes may tell what to say.
+        _ if !is_whole && start.len() < MAGIC && start.first().is_some_and(is_foreign) => {
+            return Ok(None);
+        }
+        // A long read hides its `+` line.
+        (Some(b'@'), Alphabet::Dna) => return Err(refuse_fastq()),
         (_, Alphabet::Dna) if is_record => Kind::Vcf,
         (None | Some(b'#'), _) if has_reference => Kind::Vcf,
         _ if has_reference && !has_line => return Ok(None),

@@ -73,6 +73,10 @@ impl Reference {
         naming::missing(&name, alias, &self.file_name, lock(&self.reader).catalog())
     }
 
+    pub(crate) fn has_several_contigs(&mut self) -> Result<bool> {
+        lock(&self.reader).has_contigs(2).map_err(|error| error.in_file(&self.file_name))
+    }
+
     /// Starts to read the contig that [`Self::find`] named. Each can be selected once.
     pub(crate) fn select(&mut self, fasta_name: &str) -> Result<()> {
         self.leave_contig();

@@ -97,12 +97,15 @@ impl Reader {
             return Err(Error::input("the reference is ED text, not FASTA")
                 .cure("ED text needs no reference: give it as INPUT, without -r"));
         }
-        while self.catalog.len() == 0 {
-            if !self.scan_further()? {
-                return Err(Error::input("the reference is empty").cure("give a FASTA file to -r"));
-            }
+        if !self.has_contigs(1)? {
+            return Err(Error::input("the reference is empty").cure("give a FASTA file to -r"));
         }
         Ok(())
+    }
+
+    pub(super) fn has_contigs(&mut self, count: usize) -> Result<bool> {
+        while self.catalog.len() < count && self.scan_further()? {}
+        Ok(self.catalog.len() >= count)
     }
 
     pub(super) fn catalog(&self) -> &Catalog {

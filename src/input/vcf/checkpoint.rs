@@ -18,6 +18,8 @@ pub(in crate::input) struct VariantsState {
     contig: Option<ContigState>,
     unchecked_deletions: Vec<(u64, Origin)>,
     fields: usize,
+    #[serde(default)]
+    preamble: Option<u64>,
     origin: Origin,
     #[serde(default)]
     roster: Option<Roster>,
@@ -63,6 +65,7 @@ impl Variants {
             contig,
             unchecked_deletions: self.unchecked_deletions.clone(),
             fields: self.fields,
+            preamble: self.preamble,
             origin: self.origin.clone(),
             roster: self.roster.clone(),
         }
@@ -101,6 +104,7 @@ impl Variants {
                 (contig.name, contig.position) = (saved.name, saved.position);
             }
         }
+        self.preamble = state.preamble;
         (self.unchecked_deletions, self.fields, self.origin) =
             (state.unchecked_deletions, state.fields, state.origin);
         Ok(())

@@ -75,6 +75,8 @@ pub(super) struct Variants {
     unchecked_deletions: Vec<(u64, Origin)>,
     /// The fields that a record must have.
     fields: usize,
+    /// The lines that the file starts with which are no record, until it names its columns.
+    preamble: Option<u64>,
     pub origin: Origin,
     alts: Alts,
     /// Some in a search of haplotypes.
@@ -102,14 +104,29 @@ impl Variants {
             contig: None,
             unchecked_deletions: Vec::new(),
             fields: FIXED_FIELDS,
+            preamble: None,
             origin: Origin::default(),
             alts: Alts::default(),
         })
     }
 
+    pub(super) fn reference(&mut self) -> &mut Reference {
+        &mut self.backbone.reference
+    }
+
     pub(super) fn begin_file(&mut self, file: &str) {
         self.origin = Origin { file: file.into(), line: 0 };
-        self.fields = FIXED_FIELDS;
+        (self.fields, self.preamble) = (FIXED_FIELDS, Some(0));
+    }
+
+    /// Fails if the file ended before both its `#CHROM` line and its first record.
+    pub(super) fn end_file(&self) -> Result<()> {
+        if self.preamble != Some(self.origin.line) {
+            return Ok(());
+        }
+        Err(Error::input("the file is cut off inside its header, before the #CHROM line")
+            .cure("copy or make it again")
+            .at_line(self.origin.line))
     }
 
     /// The contig and POS of the last record.
@@ -156,7 +173,17 @@ impl Variants {
     }
 
     fn header_line(&mut self, line: &[u8]) -> Result<()> {
+        // The whole file would pass for one line of its header.
+        if memchr::memmem::find(line, b"\r#CHROM").is_some()
+            || line.starts_with(b"#CHROM") && line.trim_ascii_end().contains(&b'\r')
+        {
+            return Err(Error::input("the lines end in a carriage return alone")
+                .cure("change them on the way, as in <(tr '\\r' '\\n' <FILE)"));
+        }
+        let number = self.origin.line;
+        self.preamble = self.preamble.and_then(|lines| (lines + 1 == number).then_some(number));
         if line.starts_with(b"#CHROM") {
+            self.preamble = None;
             let columns = memchr::memchr_iter(b'\t', line.trim_ascii_end()).count() + 1;
             let (samples, limit) =
                 (columns.saturating_sub(FIXED_FIELDS + 1), self.options.limits.samples);
@@ -341,7 +368,8 @@ impl Variants {
             &mut self.backbone,
             out,
         )?;
-        let Some(contig) = self.contig.take() else { return Ok(()) };
+        // The contig stays until it has passed, so that a stop still gives the rows it settles.
+        let Some(contig) = &self.contig else { return Ok(()) };
         for (end, origin) in std::mem::take(&mut self.unchecked_deletions) {
             if let Some(length) = contig.length().filter(|&length| end > length) {
                 self.skip_or_stop(
@@ -351,7 +379,7 @@ impl Variants {
                 out.summary.records -= 1;
             }
         }
-        contig.window.finish(out)
+        self.contig.take().map_or(Ok(()), |contig| contig.window.finish(out))
     }
 
     /// Sends out every place that the records so far settle.
@@ -367,6 +395,9 @@ impl Variants {
 
     /// Searches the rest of the contig, and then those without records.
     pub(super) fn end(&mut self, out: &mut Output<'_>) -> Result<()> {
+        if self.preamble == Some(0) && self.begun.is_empty() && self.origin.line == 0 {
+            tracing::warn!("{:?} is empty, so the reference has no variants", self.origin.file);
+        }
         loop {
             self.finish_contig(out)?;
             let next = match &self.region {
