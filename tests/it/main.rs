@@ -6,6 +6,7 @@ mod docs;
 mod formats;
 mod guides;
 mod haplotypes;
+mod inputs;
 mod library;
 mod real_data;
 mod region;
