@@ -1,3 +1,8 @@
+mod out_of_memory;
+
+#[global_allocator]
+static ALLOCATOR: out_of_memory::Allocator = out_of_memory::Allocator;
+
 fn main() -> std::process::ExitCode {
     edstream::cli::main()
 }

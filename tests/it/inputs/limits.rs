@@ -77,6 +77,7 @@ fn what_never_ends_is_refused_in_little_memory() {
         ("printf '{'; yes A,".into(), "-p ACGT", "--max-segment-strings"),
         (endless.into(), "-f /dev/stdin ref.fa", "line 1"),
         ("yes ACGT".into(), "-f /dev/stdin ref.fa --max-patterns 50k", "--max-patterns"),
+        ("yes ACGT".into(), "-f /dev/stdin ref.fa --max-patterns 1G", "not enough memory"),
         ("echo '>a'; yes ACGT".into(), "-f /dev/stdin ref.fa", "--max-pattern-letters"),
         ("cat /dev/zero".into(), "-p ACGT", "stdin"),
     ] {
