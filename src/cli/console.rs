@@ -1,12 +1,17 @@
 //! What is said on stderr, and how much.
 
 use std::{
-    fmt::Display,
+    fmt::{self, Display},
     io::{self, IsTerminal, Write},
 };
 
 use clap::ArgAction;
-use tracing_subscriber::EnvFilter;
+use tracing::{Event, Level, Subscriber};
+use tracing_subscriber::{
+    EnvFilter,
+    fmt::{FmtContext, FormatEvent, FormatFields, format::Writer},
+    registry::LookupSpan,
+};
 
 use super::stdout::colour_is_allowed;
 use crate::{Error, Summary};
@@ -30,12 +35,14 @@ impl Console {
             (1, _) => "warn,edstream=debug",
             _ => "info,edstream=trace",
         };
-        tracing_subscriber::fmt()
-            .with_env_filter(EnvFilter::try_from_default_env().unwrap_or_else(|_| level.into()))
+        let chosen = EnvFilter::try_from_default_env().ok();
+        let is_trace = chosen.is_some() || self.verbose > 0;
+        let builder = tracing_subscriber::fmt()
+            .with_env_filter(chosen.unwrap_or_else(|| level.into()))
             .with_ansi(io::stderr().is_terminal() && colour_is_allowed())
             .with_writer(io::stderr)
-            .log_internal_errors(false)
-            .init();
+            .log_internal_errors(false);
+        if is_trace { builder.init() } else { builder.event_format(Plain).init() }
     }
 
     pub(super) fn shows_progress(self) -> bool {
@@ -87,6 +94,27 @@ impl Console {
             counts.push(counted(summary.filtered_alleles, "filtered allele"));
         }
         self.note(counts.join(", "));
+    }
+}
+
+/// Makes the library's warnings look like all others.
+struct Plain;
+
+impl<S, N> FormatEvent<S, N> for Plain
+where
+    S: Subscriber + for<'a> LookupSpan<'a>,
+    N: for<'a> FormatFields<'a> + 'static,
+{
+    fn format_event(
+        &self,
+        context: &FmtContext<'_, S, N>,
+        mut out: Writer<'_>,
+        event: &Event<'_>,
+    ) -> fmt::Result {
+        let kind = if *event.metadata().level() == Level::ERROR { "error" } else { "warning" };
+        write!(out, "edstream: {kind}: ")?;
+        context.format_fields(out.by_ref(), event)?;
+        writeln!(out)
     }
 }
 

@@ -44,6 +44,19 @@ fn in_rows() {
 }
 
 #[test]
+fn in_the_names_of_samples() {
+    let header = format!("{COLUMNS}\tFORMAT\ts\"\x1b[1m\n");
+    let folder = folder();
+    folder.write("cohort", format!("{header}{CONTIG}\t4\t.\tC\tT\t.\t.\t.\tGT\t0|1\n"));
+    for format in ["tsv", "jsonl", "pretty"] {
+        let line = format!("search -p GATTACA -r ref.fa cohort --list-carriers --format {format}");
+        let run = folder.run(&line);
+        assert!(run.ok().contains("[1m"), "{}", run.stdout);
+        assert_harmless(&run.stdout);
+    }
+}
+
+#[test]
 fn in_the_names_of_files() {
     let name = "text\t\n\x1b[1m";
     let outcome = folder().run_with(&["search", "-v", "-p", PATTERN, name, "ref.fa"]).succeeded();

@@ -100,7 +100,12 @@ fn a_vcf_with_carriage_returns_alone_is_not_taken_for_its_header() {
 /// As when the command before a pipe fails.
 #[test]
 fn an_empty_input_gets_a_warning() {
-    assert!(Search::on(FASTA, "").gives(&[ROWS[3]]).stderr.contains("\"input\" is empty"));
+    assert!(
+        Search::on(FASTA, "")
+            .gives(&[ROWS[3]])
+            .stderr
+            .contains("edstream: warning: \"input\" is empty")
+    );
 }
 
 #[test]
