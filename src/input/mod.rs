@@ -5,6 +5,8 @@ pub(crate) mod decode;
 mod ed;
 pub(crate) mod fasta;
 pub(crate) mod foreign;
+#[cfg(test)]
+mod fuzz;
 mod index;
 mod memory;
 mod options;

@@ -14,6 +14,8 @@ pub use alphabet::Alphabet;
 pub(crate) use alphabet::{base_set, complement, reverse_complement};
 pub(crate) use chunk::{Chunk, ChunkText, Margins};
 pub(crate) use cohort::{Cohort, Samples, SegmentSources};
+#[cfg(test)]
+pub(crate) use ed::HUGE_SEGMENT;
 pub(crate) use ed::{
     EdChunk, SegmentMap, context_start, letters_back, outside_braces, positions_back,
     segments_begun,

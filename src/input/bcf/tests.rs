@@ -2,7 +2,7 @@ use noodles::vcf::variant::io::Write;
 
 use super::*;
 
-const VCF: &str = "##fileformat=VCFv4.3
+pub(crate) const VCF: &str = "##fileformat=VCFv4.3
 ##INFO=<ID=DP,Number=1,Type=Integer,Description=\"a, \\\"b\\\",IDX=9\">
 ##INFO=<ID=AF,Number=A,Type=Float,Description=\"\">
 ##INFO=<ID=AC,Number=A,Type=Integer,Description=\"\">
@@ -26,7 +26,7 @@ const SITES: [&str; 3] = [
 ];
 
 /// Uncompressed BCF, as noodles writes it.
-fn bcf() -> Vec<u8> {
+pub(crate) fn bcf() -> Vec<u8> {
     let mut reader = noodles::vcf::io::Reader::new(VCF.as_bytes());
     let header = reader.read_header().unwrap();
     let mut writer = noodles::bcf::io::Writer::from(Vec::new());

@@ -99,7 +99,7 @@ fn a_faulty_row_is_an_error_wherever_it_stands() {
         (">a\nACGT\nAC{G}\n", "line 3: pattern a has '{'"),
         ("##fileformat=VCFv4.2\n", "the pattern file is a VCF"),
     ] {
-        let error = read(text).map_or_else(|error| error.to_string(), |found| found);
+        let error = read(text).unwrap_or_else(|error| error.to_string());
         assert!(error.starts_with(message), "{text:?}: {error}");
     }
     let options = PatternFileOptions { k: 4, ..PatternFileOptions::default() };
