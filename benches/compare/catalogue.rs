@@ -1,13 +1,16 @@
 //! The rows of the benchmark. To add one, name its commands here and its files in `workloads`.
 
-use crate::row::{Goal, Row};
+use crate::{
+    row::{Goal, Row},
+    workloads::shapes,
+};
 
 const HUMAN: &str = "-r {human.fa} {human.vcf}";
 const COHORT: &str = "-r {cohort.fa} {cohort.vcf.gz}";
 const MEMORY: Goal = Goal::Mebibytes(64.0);
 
 pub fn rows() -> Vec<Row> {
-    [ed_text, one_pattern, panels, scale, hard_cases, carriers_and_circles]
+    [ed_text, one_pattern, panels, scale, hard_cases, awkward_shapes, carriers_and_circles]
         .iter()
         .flat_map(|area| area())
         .chain(crate::analysis::rows())
@@ -201,6 +204,43 @@ fn hard_cases() -> Vec<Row> {
         )
         .goal(Goal::RowsPerSecond(1e6)),
     ]
+}
+
+/// Each input at two sizes. A tenfold input may take twelve times as long, for its cache misses.
+fn awkward_shapes() -> Vec<Row> {
+    let rows = |name: &str, about: &str, size: usize, arguments: &str| {
+        let row = |size: usize| {
+            let command = search("", &arguments.replace('#', &size.to_string()));
+            Row::new(format!("linear-{name}-{size}"), format!("{size} {about}"), command)
+        };
+        let small = row(size);
+        let large = row(10 * size).against("a tenth", &small.command, 12.0);
+        [small, large]
+    };
+    let variants = |shape: &str, fasta: &str| {
+        format!(
+            "-p {} -k 2 -r {{shape-{shape}-#.{fasta}}} {{shape-{shape}-#.vcf}}",
+            shapes::PATTERN
+        )
+    };
+    let all = [
+        rows("stacked", "insertions at one position", 10_000, &variants("stacked", "fa")),
+        rows("nested", "nested deletions", 10_000, &variants("nested", "fa")),
+        rows("contigs", "small contigs in random order", 100_000, &variants("contigs", "fa")),
+        rows(
+            "contigs-gz",
+            "such contigs, the FASTA in gzip",
+            100_000,
+            &variants("contigs", "fa.gz"),
+        ),
+        rows(
+            "run",
+            "bases that each end a hit",
+            100_000,
+            "-p AAAAAAAA -k 1 --report ends {shape-run-#.fa}",
+        ),
+    ];
+    all.into_iter().flatten().collect()
 }
 
 fn carriers_and_circles() -> Vec<Row> {

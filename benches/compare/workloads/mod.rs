@@ -4,6 +4,7 @@ mod cohort;
 mod degenerate;
 mod genome;
 mod motifs;
+pub mod shapes;
 mod thousand_genomes;
 
 use std::{
@@ -69,6 +70,11 @@ impl Workloads {
         }
         if let Some(recipe) = stem.strip_prefix("motifs-") {
             return motifs::write(self, recipe, out);
+        }
+        if let Some((shape, size)) =
+            stem.strip_prefix("shape-").and_then(|rest| rest.split_once('-'))
+        {
+            return shapes::write(shape, size.parse()?, extension, self.rng("shape"), out);
         }
         match (stem, extension) {
             ("dense", "eds") => self.dense(out)?,
