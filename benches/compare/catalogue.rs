@@ -146,9 +146,18 @@ fn scale() -> Vec<Row> {
     let cohort = Row::new("cohort", "BGZF, 50,000 records × 2,504 samples", search(&query, COHORT))
         .against("bgzip -dc", "bgzip -dc {cohort.vcf.gz}", 1.5);
     let two_threads = on_two_threads(&cohort, None);
+    let core = |m: usize| {
+        search(&format!("-f {{pattern-{m}.txt}} -k 10 --kernel core"), "-r {small.fa} {small.vcf}")
+    };
     vec![
         Row::new("long", "m = 10,000, k = 10 edits", search("-f {pattern-10000.txt} -k 10", HUMAN))
             .against("m = 100", search("-f {pattern-100.txt} -k 10", HUMAN), 3.0),
+        Row::new("core-100", "10 Mb, the core alone, m = 100, k = 10", core(100)),
+        Row::new("core-10000", "The same, m = 10,000", core(10_000)).against(
+            "m = 100",
+            core(100),
+            None,
+        ),
         cohort,
         two_threads,
         Row::new(

@@ -1,7 +1,11 @@
 //! Whose haplotypes are searched.
 
-use std::{collections::HashSet, sync::Arc};
+use std::{
+    collections::HashSet,
+    sync::{Arc, OnceLock},
+};
 
+use fixedbitset::FixedBitSet;
 use serde::{Deserialize, Serialize};
 
 use super::excerpt;
@@ -47,6 +51,24 @@ pub(crate) struct Cohort {
     pub ploidy: Vec<u8>,
     /// Where the genotypes come from, for errors.
     pub file: Arc<str>,
+    #[serde(skip)]
+    haplotypes: OnceLock<FixedBitSet>,
+}
+
+impl Cohort {
+    pub(crate) fn new(samples: Arc<Samples>, ploidy: Vec<u8>, file: Arc<str>) -> Arc<Self> {
+        Arc::new(Self { samples, ploidy, file, haplotypes: OnceLock::new() })
+    }
+
+    /// Haplotype `slot` (from 0) of a sample is number `slot * samples + sample`.
+    pub(crate) fn haplotypes(&self) -> &FixedBitSet {
+        self.haplotypes.get_or_init(|| {
+            let of_sample = |(sample, &ploidy): (usize, &u8)| {
+                (0..ploidy.into()).map(move |slot: usize| slot * self.ploidy.len() + sample)
+            };
+            self.ploidy.iter().enumerate().flat_map(of_sample).collect()
+        })
+    }
 }
 
 /// For each string of a segment but the last, the sources that have it. The last has the rest.

@@ -42,9 +42,20 @@ impl<'a> Genotypes<'a> {
         mut visit: impl FnMut(Call<'_>),
     ) -> Result<()> {
         let mut alts = Vec::new();
-        let mut columns = self.columns.split(|&byte| byte == b'\t');
+        let mut rest = Some(self.columns).filter(|_| !self.is_binary());
         for (column, &sample) in samples.columns.iter().enumerate() {
-            let text = if self.is_binary() { None } else { columns.next() };
+            if self.key == 0
+                && let Some([b'0', b'|' | b'/', b'0', b'\t', later @ ..]) = rest
+            {
+                // Most calls are this one.
+                rest = Some(later);
+                sample.into_iter().for_each(|sample| {
+                    visit(Call { sample: sample as usize, alts: &[0, 0], is_phased: true })
+                });
+                continue;
+            }
+            let text = rest.and_then(|rest| rest.split(|&byte| byte == b'\t').next());
+            rest = rest.zip(text).and_then(|(rest, text)| rest.get(text.len() + 1..));
             let Some(sample) = sample.map(|sample| sample as usize) else { continue };
             alts.clear();
             let is_phased = match text {

@@ -26,21 +26,31 @@ pub(crate) fn is_symbolic_deletion(alt: &[u8]) -> bool {
         || alt.get(..5).is_some_and(|kind| kind.eq_ignore_ascii_case(b"<DEL:"))
 }
 
+/// The bytes before the first tab. Most fields are too short to repay a call to memchr.
+#[inline(always)]
+fn field_len(rest: &[u8]) -> usize {
+    const ONES: u128 = u128::MAX / 0xFF;
+    let Some(&near) = rest.first_chunk() else {
+        return rest.iter().position(|&byte| byte == b'\t').unwrap_or(rest.len());
+    };
+    let zero_at_tabs = u128::from_le_bytes(near) ^ (ONES * u128::from(b'\t'));
+    match zero_at_tabs.wrapping_sub(ONES) & !zero_at_tabs & (ONES << 7) {
+        0 => memchr::memchr(b'\t', rest).unwrap_or(rest.len()),
+        tabs => tabs.trailing_zeros() as usize / 8,
+    }
+}
+
 impl<'a> Record<'a> {
     /// Fields that the line lacks are empty.
     #[inline]
     pub(crate) fn split(line: &'a [u8]) -> Self {
-        let mut at = 0;
-        let mut field = || {
+        let (mut fields, mut at) = ([&line[..0]; 8], 0);
+        for field in &mut fields {
             let rest = line.get(at..).unwrap_or_default();
-            // Most fields are too short to repay a call to memchr.
-            let near = rest.iter().take(12).position(|&byte| byte == b'\t');
-            let len = near.or_else(|| memchr::memchr(b'\t', rest)).unwrap_or(rest.len());
-            at += len + 1;
-            &rest[..len]
-        };
-        let [contig, position, id, reference, alts, _quality, filter, info] =
-            [(); 8].map(|()| field());
+            *field = &rest[..field_len(rest)];
+            at += field.len() + 1;
+        }
+        let [contig, position, id, reference, alts, _quality, filter, info] = fields;
         Self { contig, position, id, reference, alts, filter, info, len: (at - 1).min(line.len()) }
     }
 

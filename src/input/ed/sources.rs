@@ -33,11 +33,8 @@ impl Sources {
     pub(in crate::input) fn open(path: &Path, options: &InputOptions) -> Result<Self> {
         let file: Arc<str> = path.display().to_string().into();
         let cohort = |samples: Samples| {
-            Arc::new(Cohort {
-                ploidy: vec![1; samples.names.len()],
-                samples: Arc::new(samples),
-                file: file.clone(),
-            })
+            let ploidy = vec![1; samples.names.len()];
+            Cohort::new(Arc::new(samples), ploidy, file.clone())
         };
         let reader = File::open(path).map_err(|error| Error::from(error).in_file(&file))?;
         let mut sources = Self {

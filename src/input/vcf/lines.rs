@@ -94,27 +94,29 @@ pub(super) struct Shape {
 #[inline(always)]
 fn first_line<I: Isa>(isa: I, bytes: &[u8]) -> Option<Shape> {
     let mut shape = Shape { len: 0, tabs: 0, first_tabs: 0 };
-    loop {
-        let rest = &bytes[shape.len..];
-        let (newlines, tabs) = if let Some(block) = rest.first_chunk() {
-            (isa.find(block, b'\n'), isa.find(block, b'\t'))
-        } else {
-            let mut block = [0; 64];
-            block[..rest.len()].copy_from_slice(rest);
-            (isa.find(&block, b'\n'), isa.find(&block, b'\t'))
-        };
-        let tabs = tabs & (newlines ^ newlines.wrapping_sub(1));
-        shape.tabs += tabs.count_ones() as usize;
-        if shape.len == 0 {
-            shape.first_tabs = tabs;
-        }
-        shape.len += newlines.trailing_zeros() as usize;
-        if newlines != 0 {
+    let (blocks, rest) = bytes.as_chunks();
+    for block in blocks {
+        if shape.add(isa, block) {
             return Some(shape);
         }
-        if rest.len() < 64 {
-            return None;
+    }
+    let mut block = [0; 64];
+    block[..rest.len()].copy_from_slice(rest);
+    shape.add(isa, &block).then_some(shape)
+}
+
+impl Shape {
+    /// Whether the line ends in this block.
+    #[inline(always)]
+    fn add<I: Isa>(&mut self, isa: I, block: &[u8; 64]) -> bool {
+        let newlines = isa.find(block, b'\n');
+        let tabs = isa.find(block, b'\t') & (newlines ^ newlines.wrapping_sub(1));
+        self.tabs += tabs.count_ones() as usize;
+        if self.len == 0 {
+            self.first_tabs = tabs;
         }
+        self.len += newlines.trailing_zeros() as usize;
+        newlines != 0
     }
 }
 

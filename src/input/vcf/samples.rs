@@ -61,7 +61,7 @@ impl Roster {
             }
             None => self.first_ploidy.clone().unwrap_or_else(|| vec![2; samples.names.len()]),
         };
-        Ok(Arc::new(Cohort { samples, ploidy, file: file.clone() }))
+        Ok(Cohort::new(samples, ploidy, file.clone()))
     }
 
     /// Keeps the samples of `cohort` in one place, once both have been restored.

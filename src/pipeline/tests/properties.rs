@@ -72,11 +72,11 @@ fn patterns_with_several_keys_agree_with_enumeration() {
 
 #[test]
 fn panels_that_use_the_seed_table_agree_with_enumeration() {
-    check_all(6, |rng| {
-        let shape = Shape { len: 1000, spacing: [5, 30][rng.usize(..2)], letters: b"ACGT" };
+    check_all(10, |rng| {
+        let shape = Shape { len: 700, spacing: [5, 30][rng.usize(..2)], letters: b"ACGT" };
         let case = Case::random(rng, shape);
-        let (m, k) = [(12, 0), (20, 1), (32, 1), (36, 2)][rng.usize(..4)];
-        let query = case.query(rng, 250, m, k, &mut iter::empty());
+        let (m, k) = [(12, 0), (14, 1), (32, 1), (20, 2), (23, 3), (36, 5)][rng.usize(..6)];
+        let query = case.query(rng, 120, m, k, &mut iter::empty());
         (case, query)
     });
 }

@@ -80,7 +80,7 @@ impl Key {
     }
 
     /// Calls `found` with the index of each letter of `sets` on which the key ends.
-    #[inline]
+    #[inline(always)]
     pub(super) fn each_end(&self, gaps: bool, sets: &[u8], mut found: impl FnMut(usize)) {
         let table = self.masks.table(self.len);
         let matches = sets.iter().map(|&set| table[usize::from(set & 15)]).enumerate();

@@ -6,6 +6,7 @@
 
 mod candidates;
 mod flat;
+mod grams;
 mod key;
 mod lanes;
 mod planner;
@@ -60,7 +61,7 @@ impl Filter {
             self.stripes.fill(plan.cpu, &mut self.flat.sets, warm_up);
         }
         if let Some(table) = &filter.seeds {
-            table.scan(&self.flat.sets, &mut self.seed_hits);
+            table.scan(plan.cpu, plan.costs, &filter.keys, &self.flat.sets, &mut self.seed_hits);
         }
 
         let mut visit = |this: &mut Self, number: usize| {

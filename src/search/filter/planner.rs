@@ -6,14 +6,24 @@
 use std::{collections::HashMap, ops::Range};
 
 use super::{
+    grams,
     key::{Key, Probe, lane_bytes},
-    seeds::{self, Seed, SeedTable},
+    seeds::{Seed, SeedTable},
     skim,
 };
 use crate::search::plan::{Costs, Oriented};
 
 const CONFIRM_COST: f64 = 150.0;
-const SEED_SCAN_COST: f64 = 2.5;
+const SEED_SCAN_COST: f64 = 1.5;
+const SEED_HIT_COST: f64 = 70.0;
+/// What one more seed costs, as its table outgrows the caches.
+const SEED_COST: f64 = 3e-6;
+/// The most strings that one piece with IUPAC codes may stand for.
+const MOST_SPELLINGS: usize = 64;
+/// With more keys than this, pieces with an error would take gigabytes of seeds.
+const MOST_KEYS_WITH_NEIGHBOURS: usize = 200_000;
+/// So many patterns are likely to get seeds, which gain from longer keys.
+const PANEL: usize = 64;
 
 #[derive(Debug, Default)]
 pub(in crate::search) struct FilterPlan {
@@ -102,10 +112,11 @@ impl Model {
     }
 
     /// The keys of `letters` letters that are part of a pattern of `whole`, and their probes.
-    fn keys(&self, letters: usize, whole: usize) -> Option<(Split, Split)> {
+    fn keys(&self, letters: usize, whole: usize, is_panel: bool) -> Option<(Split, Split)> {
+        let lengths = &[24, 32, 48, 64][usize::from(is_panel)..];
         let core = 3.0 * (2 * self.costs.k + 3) as f64;
         let false_alarm = core * (whole + 4 * self.costs.k) as f64 + 500.0;
-        let keys = Self::cheapest(letters, self.costs.k, &[24, 32, 48, 64], |len, errors| {
+        let keys = Self::cheapest(letters, self.costs.k, lengths, |len, errors| {
             // Longer keys need longer windows around indels.
             let scan = self.probes(len, errors).map_or(f64::MAX, |probes| probes.cost)
                 * (1.0 + len as f64 / 200.0);
@@ -150,22 +161,50 @@ struct Draft {
     probes: Split,
 }
 
-impl Draft {
-    fn seed_split(&self, letters: usize) -> Option<Split> {
-        let split = Split { count: self.key.errors + 1, len: letters, errors: 0, cost: 0.0 };
-        if split.count * letters > self.sets.len() {
-            return None;
-        }
-        let mut cost = 0.0;
-        for part in split.parts(self.sets.len()) {
-            let spellings: usize =
-                self.sets[part].iter().map(|set| set.count_ones() as usize).product();
-            if spellings > seeds::MOST_SPELLINGS {
-                return None;
+/// What the seeds of one table are like.
+#[derive(Clone, Copy, Debug)]
+struct Seeding {
+    letters: usize,
+    /// The most errors in a piece: 0 or 1.
+    errors: usize,
+    gaps: bool,
+}
+
+impl Seeding {
+    /// The draft's cheapest split into pieces, if that is cheaper than its probes.
+    fn split(self, draft: &Draft) -> Option<Split> {
+        let split = |errors: usize| {
+            let count = draft.key.errors / (errors + 1) + 1;
+            let mut split = Split { count, len: self.letters, errors, cost: 0.0 };
+            draft.sets.len().checked_sub(count * self.letters)?;
+            let neighbours = 1 + errors * self.letters * if self.gaps { 7 } else { 3 };
+            let each = SEED_COST + SEED_HIT_COST / 3.8_f64.powi(self.letters as i32);
+            for part in split.parts(draft.sets.len()) {
+                let spellings: usize =
+                    draft.sets[part].iter().map(|set| set.count_ones() as usize).product();
+                MOST_SPELLINGS.checked_sub(spellings)?;
+                split.cost += (spellings * neighbours) as f64 * each;
             }
-            cost += spellings as f64 * CONFIRM_COST / 3.8_f64.powi(letters as i32);
-        }
-        Some(Split { cost, ..split }).filter(|split| split.cost < self.probes.cost)
+            Some(split).filter(|split| split.cost < draft.probes.cost)
+        };
+        (0..=self.errors.min(draft.key.errors))
+            .filter_map(split)
+            .min_by(|a, b| a.cost.total_cmp(&b.cost))
+    }
+
+    /// The one that saves most over lanes, if any saves more than the scan costs.
+    fn best(drafts: &[Draft], gaps: bool) -> Option<Self> {
+        let step = drafts.len() / 1000 + 1;
+        let errors = usize::from(drafts.len() <= MOST_KEYS_WITH_NEIGHBOURS);
+        let with_saving = |letters| {
+            let seeding = Self { letters, errors, gaps };
+            let sample = drafts.iter().step_by(step);
+            let savings =
+                sample.filter_map(|draft| Some(draft.probes.cost - seeding.split(draft)?.cost));
+            (seeding, savings.sum::<f64>() * step as f64)
+        };
+        let best = (4..=grams::MOST_LETTERS).map(with_saving).max_by(|a, b| a.1.total_cmp(&b.1));
+        best.filter(|&(_, saving)| saving > SEED_SCAN_COST).map(|(seeding, _)| seeding)
     }
 }
 
@@ -176,21 +215,29 @@ impl FilterPlan {
         let mut known = HashMap::new();
         for (index, pattern) in patterns.iter().enumerate() {
             let first = drafts.len();
-            if draft_keys(index, pattern, costs, &mut known, &mut drafts).is_none() {
+            if draft_keys(index, pattern, costs, patterns.len() >= PANEL, &mut known, &mut drafts)
+                .is_none()
+            {
                 drafts.truncate(first);
                 plan.unfiltered.push(index);
             }
         }
 
-        let seed_letters = best_seed_letters(&drafts);
-        let mut seeds = Vec::new();
+        let seeding = Seeding::best(&drafts, costs.gaps);
+        let (mut seeds, mut codes) = (Vec::new(), Vec::new());
         for (number, draft) in drafts.into_iter().enumerate() {
-            let seed_split = seed_letters.and_then(|letters| draft.seed_split(letters));
+            let seed_split = seeding.and_then(|seeding| seeding.split(&draft));
             let Draft { mut key, sets, probes } = draft;
             if let Some(split) = seed_split {
-                seeds.extend(split.parts(key.len).flat_map(|part| {
-                    Seed::spellings(&sets[part.clone()], number, key.len - part.end)
-                }));
+                for part in split.parts(key.len) {
+                    grams::spell(&sets[part.clone()], &mut codes);
+                    if split.errors > 0 {
+                        grams::add_neighbours(&mut codes, split.len, costs.gaps);
+                    }
+                    seeds.extend(
+                        codes.iter().map(|&code| Seed::new(code, number, key.len - part.end)),
+                    );
+                }
                 plan.seed_keys.push(number);
             } else {
                 key.probes = probes
@@ -206,11 +253,11 @@ impl FilterPlan {
             plan.longest_tail = plan.longest_tail.max(key.tail);
             plan.keys.push(key);
         }
-        plan.seeds = seed_letters.map(|letters| SeedTable::new(letters, seeds));
+        plan.seeds = seeding.map(|seeding| SeedTable::new(seeding.letters, seeds));
         tracing::debug!(
             lane_keys = plan.lane_keys.len(),
             seed_keys = plan.seed_keys.len(),
-            ?seed_letters,
+            ?seeding,
             unfiltered = plan.unfiltered.len(),
             skims = plan.skim.is_some(),
             "planned the filter"
@@ -226,6 +273,7 @@ fn draft_keys(
     index: usize,
     pattern: &Oriented,
     costs: Costs,
+    is_panel: bool,
     known: &mut KnownSplits,
     drafts: &mut Vec<Draft>,
 ) -> Option<()> {
@@ -243,7 +291,8 @@ fn draft_keys(
         let grade = (specificity(&sets) * GRADES).round();
         let model = Model { costs, specificity: grade / GRADES };
         let splits = known.entry((sets.len(), pattern.len, grade as u32));
-        let (keys, probes) = (*splits.or_insert_with(|| model.keys(sets.len(), pattern.len)))?;
+        let (keys, probes) =
+            (*splits.or_insert_with(|| model.keys(sets.len(), pattern.len, is_panel)))?;
         let passed = if keys.count == 1 { letters_to_pass(&sets, keys.len) } else { 0 };
         for part in keys.parts(sets.len() - passed) {
             let after = sets.len() - part.end + rotations.len() - 1;
@@ -256,22 +305,6 @@ fn draft_keys(
         }
     }
     Some(())
-}
-
-/// The seed length that saves most over lanes, if any saves more than the scan costs.
-fn best_seed_letters(drafts: &[Draft]) -> Option<usize> {
-    let step = drafts.len() / 1000 + 1;
-    let saving = |letters| {
-        let savings = drafts
-            .iter()
-            .step_by(step)
-            .filter_map(|draft| Some(draft.probes.cost - draft.seed_split(letters)?.cost));
-        savings.sum::<f64>() * step as f64
-    };
-    let best = (4..=seeds::MOST_LETTERS)
-        .map(|letters| (letters, saving(letters)))
-        .max_by(|a, b| a.1.total_cmp(&b.1));
-    best.filter(|&(_, saving)| saving > SEED_SCAN_COST).map(|(letters, _)| letters)
 }
 
 fn skim_probes(patterns: &[Oriented], costs: Costs) -> Option<Vec<Probe>> {

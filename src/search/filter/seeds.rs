@@ -1,44 +1,49 @@
 //! The filter for large panels: looks each q-gram of the text up in a table of the keys' pieces.
+//!
+//! A piece that may have an error is in the table with every string that one error makes of it.
 
 use std::ops::Range;
 
-use crate::text::merge_ranges;
+use super::{
+    grams::{self, MOST_LETTERS, Packed, set_bits},
+    key::Key,
+};
+use crate::{
+    search::plan::Costs,
+    simd::{Cpu, Isa, Task},
+    text::merge_ranges,
+};
 
-/// The longest seed whose code fits 32 bits.
-pub(super) const MOST_LETTERS: usize = 16;
-/// The most strings that one seed with IUPAC codes may stand for.
-pub(super) const MOST_SPELLINGS: usize = 64;
-/// The most q-grams tried from one letter with several bases.
-const MOST_STEPS: usize = 2048;
+/// The most strings with other bases that are tried from one letter.
+const MOST_STRINGS: usize = 256;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Seed {
-    code: u32,
+    /// Its code, folded to half the size.
+    folded: u32,
     key: u32,
     /// Letters of the key after it.
     after: u8,
 }
 
 impl Seed {
-    /// One seed for each string that `sets` spell.
-    pub(super) fn spellings(sets: &[u8], key: usize, after: usize) -> impl Iterator<Item = Self> {
-        let mut codes = vec![0];
-        for &set in sets {
-            if set.is_power_of_two() {
-                codes.iter_mut().for_each(|code| *code = *code << 2 | set.trailing_zeros());
-            } else {
-                codes = codes
-                    .iter()
-                    .flat_map(|code| bases(set).map(move |base| code << 2 | base))
-                    .collect();
-            }
-        }
-        codes.into_iter().map(move |code| Self { code, key: key as u32, after: after as u8 })
+    pub(super) fn new(code: u64, key: usize, after: usize) -> Self {
+        Self { folded: fold(code), key: key as u32, after: after as u8 }
+    }
+
+    fn code(&self) -> u64 {
+        u64::from(self.folded & 0xFFFF) | u64::from(self.folded >> 16) << 32
     }
 }
 
-fn bases(set: u8) -> impl Iterator<Item = u32> {
-    (0..4).filter(move |base| set >> base & 1 == 1)
+#[inline(always)]
+fn fold(code: u64) -> u32 {
+    (code | code >> 16) as u32
+}
+
+#[inline(always)]
+fn hash(code: u64) -> u64 {
+    code.wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
 
 #[derive(Debug)]
@@ -56,10 +61,13 @@ pub(super) struct SeedTable {
 /// What a scan found.
 #[derive(Debug, Default)]
 pub(super) struct Hits {
-    /// Keys, and the letter on which each would end without gaps.
+    /// Keys that occur, and the letter on which each would end without gaps.
     ends: Vec<(u32, usize)>,
     /// Letters on which any seed may end: there were too many q-grams, or hits, to list.
     blurred: Vec<Range<usize>>,
+    /// The q-grams that `present` lets through, and their last letters.
+    likely: Vec<(u64, usize)>,
+    packed: Packed,
 }
 
 impl Hits {
@@ -91,12 +99,12 @@ impl Hits {
 
 impl SeedTable {
     pub(super) fn new(letters: usize, mut seeds: Vec<Seed>) -> Self {
-        let bits = (seeds.len() * 48).next_power_of_two().clamp(1 << 16, 1 << 28);
-        let shift = 32 - bits.trailing_zeros();
-        seeds.sort_unstable_by_key(|seed| hash(seed.code));
+        let bits = (seeds.len() * 48).next_power_of_two().clamp(1 << 18, 1 << 28);
+        let shift = 64 - bits.trailing_zeros();
+        seeds.sort_unstable_by_key(|seed| hash(seed.code()));
         let (mut present, mut starts) = (vec![0; bits / 64], vec![0; bits / 64 + 1]);
         for seed in &seeds {
-            let bit = (hash(seed.code) >> shift) as usize;
+            let bit = (hash(seed.code()) >> shift) as usize;
             present[bit / 64] |= 1 << (bit % 64);
             starts[bit / 64 + 1] += 1;
         }
@@ -106,103 +114,138 @@ impl SeedTable {
         Self { letters, present, shift, starts, seeds }
     }
 
-    pub(super) fn scan(&self, sets: &[u8], hits: &mut Hits) {
-        // Past this many hits, reading the rest once for each key is the lesser evil.
-        let most_hits = 8 * sets.len() + (1 << 16);
+    pub(super) fn scan(&self, cpu: Cpu, costs: Costs, keys: &[Key], sets: &[u8], hits: &mut Hits) {
         hits.ends.clear();
         hits.blurred.clear();
-        let mask = u32::MAX >> (32 - 2 * self.letters);
-        let mut code = 0;
-        for (first, block) in (0..).step_by(BLOCK).zip(sets.chunks(BLOCK)) {
-            // Each letter is read as its first base. The branchless loop notes what needs more.
-            let (mut codes, mut maybe, mut several) = ([0; BLOCK], 0u64, 0u64);
-            for (at, (&set, slot)) in block.iter().zip(&mut codes).enumerate() {
-                code = (code << 2 | first_base(set)) & mask;
-                *slot = code;
-                maybe |= u64::from(self.may_hold(code)) << at;
-                several |= u64::from(set & set.wrapping_sub(1) != 0) << at;
-            }
-            for at in set_bits(maybe).filter(|&at| block[at] != 0) {
-                self.look_up(codes[at], first + at, hits);
-            }
-            for at in set_bits(several) {
-                let (index, mut steps) = (first + at, MOST_STEPS);
-                let ahead = &sets[..sets.len().min(index + self.letters)];
-                if self.try_other_bases(ahead, index, codes[at], &mut steps, hits).is_none() {
-                    hits.blurred.push(index..ahead.len());
-                }
-            }
-            if hits.ends.len() > most_hits {
-                hits.blurred.push(first..sets.len());
-                break;
-            }
-        }
+        cpu.run(Scan { table: self, costs, keys, sets, hits });
         hits.ends.sort_unstable();
         merge_ranges(&mut hits.blurred);
     }
 
-    /// Looks up the q-grams of `sets` that take another base than the first at `index`, where
-    /// `code` ends. None if `steps` ran out.
-    fn try_other_bases(
-        &self,
-        sets: &[u8],
-        index: usize,
-        code: u32,
-        steps: &mut usize,
-        hits: &mut Hits,
-    ) -> Option<()> {
-        let mask = u32::MAX >> (32 - 2 * self.letters);
-        let mut others = sets[index] & (sets[index] - 1);
-        while others != 0 {
-            *steps = steps.checked_sub(sets.len() - index)?;
-            let mut code = code & !3 | others.trailing_zeros();
-            others &= others - 1;
-            for (at, &set) in sets.iter().enumerate().skip(index) {
-                if at > index {
-                    code = (code << 2 | first_base(set)) & mask;
-                    if set & set.wrapping_sub(1) != 0 {
-                        self.try_other_bases(sets, at, code, steps, hits)?;
-                    }
+    /// A bit for each of the word's first q-grams that may be a seed.
+    #[inline(always)]
+    fn may_hold(&self, word: u64) -> u64 {
+        let (mask, present) = (grams::first(self.letters), &self.present[..]);
+        // `present` has a power of two of words, and this spares a check of bounds.
+        let last = present.len() - 1;
+        let mut found = 0;
+        for offset in (0..MOST_LETTERS).rev() {
+            let bit = (hash(word >> offset & mask) >> self.shift) as usize;
+            found = 2 * found + (present[(bit / 64) & last] >> (bit % 64) & 1);
+        }
+        found
+    }
+
+    /// Notes the q-grams of `word` at `offsets` that may be seeds. The first ends on letter `index`.
+    #[inline(always)]
+    fn note(&self, word: u64, offsets: u64, index: usize, likely: &mut Vec<(u64, usize)>) {
+        for offset in set_bits(self.may_hold(word) & offsets) {
+            likely.push((word >> offset & grams::first(self.letters), index + offset));
+        }
+    }
+}
+
+struct Scan<'a> {
+    table: &'a SeedTable,
+    costs: Costs,
+    keys: &'a [Key],
+    sets: &'a [u8],
+    hits: &'a mut Hits,
+}
+
+impl Task for Scan<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<I: Isa>(mut self, isa: I) {
+        /// Letters in a batch. Looking its q-grams up together lets their cache misses overlap.
+        const BATCH: usize = 1024;
+        let (table, len) = (self.table, self.sets.len());
+        self.hits.packed.fill(isa, self.sets);
+        let mut strings = Vec::new();
+        for first in (0..len).step_by(BATCH) {
+            let batch = first..len.min(first + BATCH);
+            let Hits { packed, likely, .. } = &mut *self.hits;
+            for index in batch.clone().step_by(MOST_LETTERS) {
+                table.note(packed.word(index, table.letters - 1), u64::MAX, index, likely);
+            }
+            for block in batch.step_by(64) {
+                for at in set_bits(self.hits.packed.several[block / 64]) {
+                    self.try_other_bases(block + at, &mut strings);
                 }
-                if self.may_hold(code) {
-                    self.look_up(code, at, hits);
+            }
+            self.confirm();
+            // Past this many hits, reading the rest once for each key is the lesser evil.
+            if self.hits.ends.len() > 8 * len + (1 << 16) {
+                return self.hits.blurred.push(first..len);
+            }
+        }
+    }
+}
+
+impl Scan<'_> {
+    /// Notes the q-grams whose first letter with another base than its first is at `index`.
+    #[inline(always)]
+    fn try_other_bases(&mut self, index: usize, strings: &mut Vec<(u64, usize)>) {
+        let (letters, Hits { packed, likely, blurred, .. }) = (self.table.letters, &mut *self.hits);
+        let others = |gap: usize| {
+            let set = self.sets[index + gap];
+            set_bits((set & (set - 1)).into())
+        };
+        // Each string comes with the gap to its last changed letter.
+        strings.clear();
+        let word = packed.word(index, letters - 1);
+        for base in others(0) {
+            strings.push((grams::with_base(word, letters - 1, base as u32), 0));
+        }
+        for after in set_bits(packed.several_after(index, letters - 1)) {
+            let known = strings.len();
+            if known > MOST_STRINGS {
+                return blurred.push(index..index + letters);
+            }
+            for base in others(after + 1) {
+                for string in 0..known {
+                    strings.push((
+                        grams::with_base(strings[string].0, letters + after, base as u32),
+                        after + 1,
+                    ));
                 }
             }
         }
-        Some(())
+        for &(word, gap) in &*strings {
+            self.table.note(word, (1 << letters) - (1 << gap), index, likely);
+        }
     }
 
+    /// Keeps the likely q-grams that are seeds, where their whole key occurs too.
     #[inline(always)]
-    fn may_hold(&self, code: u32) -> bool {
-        let bit = (hash(code) >> self.shift) as usize;
-        self.present[bit / 64] >> (bit % 64) & 1 == 1
+    fn confirm(&mut self) {
+        let (table, sets, Hits { likely, ends, .. }) = (self.table, self.sets, &mut *self.hits);
+        let known = ends.len();
+        for (code, index) in likely.drain(..) {
+            // A run of N reads as one of A.
+            if sets.get(index.saturating_sub(1)..=index).is_none_or(|last| last == [0, 0]) {
+                continue;
+            }
+            let word = (hash(code) >> table.shift) as usize / 64;
+            for seed in &table.seeds[table.starts[word] as usize..table.starts[word + 1] as usize] {
+                if seed.folded == fold(code) {
+                    ends.push((seed.key, index + usize::from(seed.after)));
+                }
+            }
+        }
+        let mut kept = known;
+        for at in known..ends.len() {
+            let (key, end) = ends[at];
+            let key = &self.keys[key as usize];
+            // Gaps before the seed move the key's start, and those after it its end.
+            let slack = key.slack(self.costs);
+            let around = (end + 1).saturating_sub(key.len + slack)..sets.len().min(end + slack + 1);
+            let mut occurs = false;
+            key.each_end(self.costs.gaps, sets.get(around).unwrap_or_default(), |_| occurs = true);
+            ends[kept] = ends[at];
+            kept += usize::from(occurs);
+        }
+        ends.truncate(kept);
     }
-
-    fn look_up(&self, code: u32, index: usize, hits: &mut Hits) {
-        let word = (hash(code) >> self.shift) as usize / 64;
-        let seeds = &self.seeds[self.starts[word] as usize..self.starts[word + 1] as usize];
-        hits.ends.extend(
-            seeds
-                .iter()
-                .filter(|seed| seed.code == code)
-                .map(|seed| (seed.key, index + usize::from(seed.after))),
-        );
-    }
-}
-
-const BLOCK: usize = 64;
-
-#[inline(always)]
-fn first_base(set: u8) -> u32 {
-    (set | 8).trailing_zeros()
-}
-
-#[inline(always)]
-fn hash(code: u32) -> u32 {
-    code.wrapping_mul(0x9E37_79B1)
-}
-
-fn set_bits(word: u64) -> impl Iterator<Item = usize> {
-    let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }

@@ -33,11 +33,9 @@ pub(super) fn parts(
     codes: &mut Vec<u8>,
     stripes: &mut Stripes,
 ) -> Option<Vec<Range<usize>>> {
-    let text = &chunk.text[..];
-    // Text that lacks letters, or ends inside braces, is part of a huge segment.
-    if chunk.dropped.iter().any(|&(at, _)| at > 0)
-        || outside_braces(text, 0, text.len()) < text.len()
-    {
+    let text = &chunk.text[..outside_braces(&chunk.text, 0, chunk.text.len())];
+    // Only a huge segment lacks letters, or has rows before it closes.
+    if chunk.dropped.iter().any(|&(at, _)| at > 0) || chunk.own.end > text.len() {
         return None;
     }
     translate(plan.cpu, plan.costs.alphabet, text, codes, true);

@@ -35,8 +35,7 @@ pub(in crate::search) struct Bearers<'a> {
     distant: Vec<Allele>,
     calls: HashMap<u32, Rc<Calls>>,
     bearings: HashMap<(u32, u32), Rc<Bearing>>,
-    /// The haplotypes that the contig has.
-    pub(super) usual: FixedBitSet,
+
     /// One more than the highest haplotype seen so far.
     pub(super) width: usize,
 }
@@ -52,10 +51,7 @@ impl<'a> Bearers<'a> {
         let long = graph.alleles.iter().filter(|allele| allele.end - allele.start > SHORT);
         let mut distant: Vec<_> = long.chain(&graph.rivals).copied().collect();
         distant.sort_by_key(|allele| allele.record);
-        let mut usual = FixedBitSet::new();
-        for (sample, &ploidy) in cohort.ploidy.iter().enumerate() {
-            usual.extend((0..ploidy.into()).map(|slot: usize| slot * cohort.ploidy.len() + sample));
-        }
+
         Self {
             graph,
             cohort,
@@ -64,8 +60,7 @@ impl<'a> Bearers<'a> {
             distant,
             calls: HashMap::new(),
             bearings: HashMap::new(),
-            width: usual.len(),
-            usual,
+            width: cohort.haplotypes().len(),
         }
     }
 
@@ -143,7 +138,8 @@ impl<'a> Bearers<'a> {
 
     fn called(&mut self, allele: &Allele) -> Result<Bearing> {
         let calls = self.calls(allele.record)?;
-        let must: FixedBitSet = calls.settled_with(allele.alt).collect();
+        let mut must = FixedBitSet::with_capacity(self.width);
+        must.extend(calls.settled_with(allele.alt));
         let mut may = must.clone();
         for call in calls.unphased.iter().filter(|call| call.alts.contains(&allele.alt)) {
             may.extend(self.haplotypes_of(call.sample, call.slots));

@@ -5,7 +5,7 @@ use crate::{
     text::{Call, Cohort, Genotypes, Record, without_number},
 };
 
-/// Haplotype `slot` (from 0) of a sample is number `slot * samples + sample`.
+/// Haplotypes are numbered as in [`Cohort::haplotypes`].
 #[derive(Debug, Default)]
 pub(super) struct Calls {
     /// Pairs of an ALT and a haplotype that has it, in order.
@@ -36,7 +36,11 @@ impl Calls {
         Ok(calls)
     }
 
+    #[inline]
     fn add(&mut self, Call { sample, alts, is_phased }: Call<'_>, cohort: &Cohort) {
+        if alts == [0, 0] && cohort.ploidy[sample] >= 2 {
+            return;
+        }
         let haplotype = |slot: usize| slot * cohort.ploidy.len() + sample;
         self.extra.extend((cohort.ploidy[sample].into()..alts.len()).map(haplotype));
         if is_phased || alts.iter().all(|&alt| alt == alts[0]) {

@@ -20,9 +20,17 @@ pub(super) fn carriers(
     with_names: bool,
 ) -> Result<Carriers> {
     let records = records_on(bearers, graph, path);
-    let mut existing = bearers.usual.clone();
+    let mut existing = bearers.cohort.haplotypes().clone();
     for &record in records.keys() {
         existing.extend(bearers.calls(record)?.extra.iter().copied());
+    }
+    let total = existing.count_ones(..) as u64;
+    if !with_names && set.is_disjoint(unsure) {
+        return Ok(Carriers {
+            count: set.intersection_count(&existing) as u64,
+            total,
+            samples: Vec::new(),
+        });
     }
     let (cohort, samples) = (bearers.cohort, bearers.cohort.ploidy.len());
     let mut carrying: Vec<_> = set
@@ -44,7 +52,7 @@ pub(super) fn carriers(
         }
     }
 
-    let mut carriers = Carriers { total: existing.count_ones(..) as u64, ..Carriers::default() };
+    let mut carriers = Carriers { total, ..Carriers::default() };
     for same in carrying.chunk_by(|a, b| a.1 && b.1 && a.0 == b.0) {
         let (sample, is_unsure, slot) = same[0];
         carriers.count += copies.get(&sample).map_or(1, |&copies| copies.min(same.len())) as u64;
