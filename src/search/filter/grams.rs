@@ -3,7 +3,7 @@
 //! Letter t has its low bit at t and its high bit at 32 + t. A shift then slides along the text,
 //! and vectors can pack 64 letters at once.
 
-use crate::simd::Isa;
+use crate::simd::{Cpu, Isa, Task};
 
 /// The longest seed: a word then holds it at 16 offsets.
 pub(super) const MOST_LETTERS: usize = 16;
@@ -66,9 +66,24 @@ pub(super) struct Packed {
     pub several: Vec<u64>,
 }
 
-impl Packed {
+struct Pack<'a>(&'a mut Packed, &'a [u8]);
+
+impl Task for Pack<'_> {
+    type Output = ();
+
     #[inline(always)]
-    pub(super) fn fill<I: Isa>(&mut self, isa: I, sets: &[u8]) {
+    fn run<I: Isa>(self, isa: I) {
+        self.0.pack(isa, self.1);
+    }
+}
+
+impl Packed {
+    pub(super) fn fill(&mut self, cpu: Cpu, sets: &[u8]) {
+        cpu.run(Pack(self, sets));
+    }
+
+    #[inline(always)]
+    fn pack<I: Isa>(&mut self, isa: I, sets: &[u8]) {
         const SIGNS: [[u8; 16]; 3] = {
             let mut tables = [[0; 16]; 3];
             let mut set = 1_usize;

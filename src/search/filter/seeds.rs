@@ -8,11 +8,7 @@ use super::{
     grams::{self, MOST_LETTERS, Packed, set_bits},
     key::Key,
 };
-use crate::{
-    search::plan::Costs,
-    simd::{Cpu, Isa, Task},
-    text::merge_ranges,
-};
+use crate::{search::plan::Costs, simd::Cpu, text::merge_ranges};
 
 /// The most strings with other bases that are tried from one letter.
 const MOST_STRINGS: usize = 256;
@@ -117,7 +113,8 @@ impl SeedTable {
     pub(super) fn scan(&self, cpu: Cpu, costs: Costs, keys: &[Key], sets: &[u8], hits: &mut Hits) {
         hits.ends.clear();
         hits.blurred.clear();
-        cpu.run(Scan { table: self, costs, keys, sets, hits });
+        hits.packed.fill(cpu, sets);
+        Scan { table: self, costs, keys, sets, hits }.run();
         hits.ends.sort_unstable();
         merge_ranges(&mut hits.blurred);
     }
@@ -129,11 +126,11 @@ impl SeedTable {
         // `present` has a power of two of words, and this spares a check of bounds.
         let last = present.len() - 1;
         let mut found = 0;
-        for offset in (0..MOST_LETTERS).rev() {
+        for offset in 0..MOST_LETTERS {
             let bit = (hash(word >> offset & mask) >> self.shift) as usize;
-            found = 2 * found + (present[(bit / 64) & last] >> (bit % 64) & 1);
+            found = (found >> 1) | present[(bit / 64) & last] >> (bit % 64) << 63;
         }
-        found
+        found >> (64 - MOST_LETTERS)
     }
 
     /// Notes the q-grams of `word` at `offsets` that may be seeds. The first ends on letter `index`.
@@ -153,15 +150,13 @@ struct Scan<'a> {
     hits: &'a mut Hits,
 }
 
-impl Task for Scan<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<I: Isa>(mut self, isa: I) {
+impl Scan<'_> {
+    /// It is not compiled for vectors: those have no quick look-up, and get in the way.
+    fn run(mut self) {
         /// Letters in a batch. Looking its q-grams up together lets their cache misses overlap.
         const BATCH: usize = 1024;
         let (table, len) = (self.table, self.sets.len());
-        self.hits.packed.fill(isa, self.sets);
+
         let mut strings = Vec::new();
         for first in (0..len).step_by(BATCH) {
             let batch = first..len.min(first + BATCH);
@@ -181,9 +176,7 @@ impl Task for Scan<'_> {
             }
         }
     }
-}
 
-impl Scan<'_> {
     /// Notes the q-grams whose first letter with another base than its first is at `index`.
     #[inline(always)]
     fn try_other_bases(&mut self, index: usize, strings: &mut Vec<(u64, usize)>) {

@@ -40,7 +40,7 @@ pub(super) fn thin(groups: &mut Vec<Group>, crowded: &mut FixedBitSet) {
         contest.sort_unstable();
         let mut unplaced = crowded.clone();
         for (.., number) in contest {
-            kept[number].extend(groups[number].set.intersection(&unplaced));
+            kept[number].union_with(&(&groups[number].set & &unplaced));
             unplaced.difference_with(&groups[number].set);
         }
     }
@@ -63,7 +63,7 @@ pub(super) fn keep_closest(outcome: &mut Outcome) {
     let mut placed = FixedBitSet::new();
     for group in &mut outcome.groups {
         group.set.difference_with(&placed);
-        placed.extend(group.set.intersection(&outcome.crowded));
+        placed.union_with(&(&group.set & &outcome.crowded));
     }
     outcome.groups.retain(|group| !group.set.is_clear());
 }

@@ -127,7 +127,7 @@ impl Resolver<'_, '_> {
 
         let (mut seen, mut unsure) = (FixedBitSet::new(), outcome.astray);
         for (.., set) in &rows {
-            unsure.extend(set.intersection(&seen));
+            unsure.union_with(&(set & &seen));
             seen.union_with(set);
         }
         for (hit, path, set) in rows {
@@ -142,4 +142,10 @@ impl Resolver<'_, '_> {
         }
         Ok(())
     }
+}
+
+fn without(set: &FixedBitSet, others: &FixedBitSet) -> FixedBitSet {
+    let mut rest = set.clone();
+    rest.difference_with(others);
+    rest
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use fixedbitset::FixedBitSet;
 
-use super::walk::Outcome;
+use super::{walk::Outcome, without};
 use crate::{
     search::{exact::Letter, hit::Hit, plan::Plan, shape::Shapes},
     text::Graph,
@@ -69,7 +69,7 @@ pub(super) fn choose(
                 if share_their_way(earlier, later) {
                     kept[loser].difference_with(&group.set);
                 } else if !crowded.is_clear() {
-                    kept[loser].difference_with(&group.set.intersection(crowded).collect());
+                    kept[loser].difference_with(&(&group.set & crowded));
                 }
             }
         }
@@ -78,7 +78,7 @@ pub(super) fn choose(
     let mut kept = kept.into_iter();
     for outcome in outcomes {
         for (group, kept) in outcome.groups.iter_mut().zip(&mut kept) {
-            outcome.astray.extend(group.set.difference(&kept));
+            outcome.astray.union_with(&without(&group.set, &kept));
             group.set = kept;
         }
     }

@@ -9,7 +9,7 @@ use fixedbitset::FixedBitSet;
 use super::{
     bearers::{Bearers, Bearing},
     column::{Cell, Column},
-    crowd,
+    crowd, without,
 };
 use crate::{
     Result,
@@ -90,7 +90,7 @@ impl<'a, 'b> Walk<'a, 'b> {
             let choices = self.choices(allele.extent().end)?;
             if let Some(choice) = choices.iter().find(|choice| choice.index == last.allele) {
                 group.set.clone_from(&choice.bearing.may);
-                self.outcome.astray.extend(choice.bearing.may.difference(&choice.bearing.must));
+                self.outcome.astray = without(&choice.bearing.may, &choice.bearing.must);
                 self.take(group, choice, last.index as usize + 1);
             }
         } else {
