@@ -243,6 +243,12 @@ fn awkward_shapes() -> Vec<Row> {
             &variants("contigs", "fa.gz"),
         ),
         rows(
+            "strings",
+            "strings in one segment, each with a hit",
+            100_000,
+            "-p GATTACAGGCN -k 1 --strand forward {shape-strings-#.eds}",
+        ),
+        rows(
             "run",
             "bases that each end a hit",
             100_000,

@@ -6,7 +6,10 @@
 //! so no verdict depends on text more than 2k positions away.
 
 use super::{exact::Letter, hit::Hit, plan::Plan, shape::Shapes};
-use crate::text::Graph;
+use crate::text::{Allele, Graph};
+
+/// A hit's group, and its position. Groups stay apart: a huge segment has one for each string.
+type Spot = (u64, i64);
 
 pub(super) struct Sites<'a> {
     pub plan: &'a Plan,
@@ -25,20 +28,19 @@ impl Sites<'_> {
             return;
         }
         // The letters of an allele line up with the backbone from its start, or from its end.
-        let from_start = self.sorted_by(|letter| {
-            letter.allele(self.graph).map_or(0, |allele| allele.start as i64) + letter.index as i64
-        });
-        let from_end =
-            hits.iter().any(|hit| hit.end.letter.allele != Letter::BACKBONE).then(|| {
-                self.sorted_by(|letter| {
-                    letter
-                        .allele(self.graph)
-                        .map_or(0, |allele| allele.end as i64 - i64::from(allele.len))
-                        + letter.index as i64
-                })
-            });
+        let line_up = |origin: fn(&Allele) -> i64| {
+            self.sorted_by(|hit| {
+                let letter = hit.end.letter;
+                (hit.group, letter.allele(self.graph).map_or(0, origin) + letter.index as i64)
+            })
+        };
+        let from_start = line_up(|allele| allele.start as i64);
+        let from_end = hits
+            .iter()
+            .any(|hit| hit.end.letter.allele != Letter::BACKBONE)
+            .then(|| line_up(|allele| allele.end as i64 - i64::from(allele.len)));
         let by_letter = if has_alleles && self.plan.costs.gaps {
-            self.sorted_by(|letter| letter)
+            self.sorted_by(|hit| hit.end.letter)
         } else {
             Vec::new()
         };
@@ -55,8 +57,8 @@ impl Sites<'_> {
         }
     }
 
-    fn sorted_by<K: Ord + Copy>(&self, key: impl Fn(Letter) -> K) -> Vec<(K, usize)> {
-        let mut line: Vec<_> = self.hits.iter().map(|hit| key(hit.end.letter)).zip(0..).collect();
+    fn sorted_by<K: Ord + Copy>(&self, key: impl Fn(&Hit) -> K) -> Vec<(K, usize)> {
+        let mut line: Vec<_> = self.hits.iter().map(key).zip(0..).collect();
         line.sort_by_key(|&(key, hit): &(K, usize)| {
             let hit = &self.hits[hit];
             (key, hit.end.distance, hit.end.allele_count, hit.order())
@@ -69,16 +71,17 @@ impl Sites<'_> {
         if self.plan.costs.gaps { 2 * u64::from(self.hits[hit].end.distance) } else { 0 }
     }
 
-    fn yields_in_line(&self, line: &[(i64, usize)], at: usize, ties: bool) -> bool {
+    fn yields_in_line(&self, line: &[(Spot, usize)], at: usize, ties: bool) -> bool {
         let (here, hit) = line[at];
         let (radius, own) = (self.radius(hit), &self.hits[hit]);
         // Rows with different ends never merge under Hamming, or at distance 0.
         let sight = if radius == 0 { 0 } else { self.plan.margins.neighbours };
-        let is_near = |&&(there, _): &&(i64, usize)| there.abs_diff(here) <= radius;
-        let wins = |&(there, other): &(i64, usize)| {
+        let is_near =
+            |&&(there, _): &&(Spot, usize)| there.0 == here.0 && there.1.abs_diff(here.1) <= radius;
+        let wins = |&(there, other): &(Spot, usize)| {
             self.hits[other].first_place <= own.place + sight
                 && own.first_place <= self.hits[other].place + sight
-                && self.beats(other, hit, there.abs_diff(here), ties)
+                && self.beats(other, hit, there.1.abs_diff(here.1), ties)
         };
         // The best of a crowd on one spot stands first. Asking it first keeps crowds linear.
         let first = line[..at].partition_point(|&(there, _)| there < here);

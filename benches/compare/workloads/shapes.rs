@@ -4,13 +4,13 @@ use std::io::{self, Write};
 
 use fastrand::Rng;
 
-use super::genome::{VCF_COLUMNS, VCF_HEADER, random_letters, write_fasta};
+use super::genome::{VCF_COLUMNS, VCF_HEADER, random_letters, write_fasta, write_segment};
 use crate::Result;
 
 /// Stands in the text where the alleles are, so that no filter can pass them over.
 pub const PATTERN: &str = "GATTACAGGCTTAACCGTCA";
 
-/// Writes the `fa` or `vcf` of `shape` with `size` records.
+/// Writes the `fa`, `vcf` or `eds` of `shape` with `size` records.
 pub fn write(
     shape: &str,
     size: usize,
@@ -45,6 +45,12 @@ pub fn write(
             let mut order: Vec<usize> = (0..size).collect();
             rng.shuffle(&mut order);
             order.iter().try_for_each(|number| writeln!(out, "c{number}\t50\t.\tN\tA\t.\t.\t."))?;
+        }
+        // So long that both sizes make a segment whose strings are searched one by one.
+        ("strings", "eds") => {
+            out.write_all(front)?;
+            let strings: Vec<_> = (0..size).map(|_| random_letters(&mut rng, 45)).collect();
+            write_segment(&strings, out)?;
         }
         ("run", "fa") => write_fasta(&vec![b'A'; size], out)?,
         _ => return Err(format!("there is no shape {shape}.{extension}").into()),
