@@ -21,7 +21,9 @@ Examples:
     edstream push default part1.vcf --keep-open
     edstream push default part2.vcf --append
 
-Run again after a break, it passes over the bytes that the stream already has.";
+Run again after a break, it passes over the bytes that the stream already has. With --append it
+cannot, and would send them twice; resume with all the parts instead:
+    cat part1.vcf part2.vcf | edstream push default";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -32,7 +34,7 @@ pub(super) struct Args {
     /// VCF, BCF, ED text or FASTA, plain or compressed; `-` is stdin
     #[arg(default_value = "-")]
     input: PathBuf,
-    /// The input follows the bytes that the stream has, instead of beginning with them
+    /// The input follows the bytes that the stream has, instead of beginning with them; not for resuming
     #[arg(long)]
     append: bool,
     /// Do not finish the stream at the end of the input

@@ -21,9 +21,9 @@ pub(super) struct Args {
     /// The stream's name
     #[arg(default_value = "default")]
     stream: String,
-    /// The first match to print
-    #[arg(long, value_name = "SEQ", default_value_t = 0)]
-    from: u64,
+    /// The first match to print [default: the oldest that is kept]
+    #[arg(long, value_name = "SEQ")]
+    from: Option<u64>,
     /// Only the matches of the pattern with this name; may be repeated
     #[arg(short = 'p', long = "pattern", value_name = "NAME")]
     patterns: Vec<String>,

@@ -71,6 +71,20 @@ impl Catalog {
         Ok(definition)
     }
 
+    /// Like [`Self::bind`], for a stream that is not declared. It gains from raised limits.
+    pub fn bind_stored(&mut self, mut definition: Definition) -> Result<Definition> {
+        let (old, new) = (definition.input.limits, self.limits);
+        definition.input.limits = Limits {
+            line_bytes: old.line_bytes.max(new.line_bytes),
+            allele_letters: old.allele_letters.max(new.allele_letters),
+            patterns: old.patterns.max(new.patterns),
+            pattern_letters: old.pattern_letters.max(new.pattern_letters),
+            segment_strings: old.segment_strings.max(new.segment_strings),
+            samples: old.samples.max(new.samples),
+        };
+        self.bind(definition)
+    }
+
     /// The definition that a client asks for, if it may have it.
     pub fn admit(
         &self,

@@ -42,11 +42,18 @@ impl Registry {
             declared.insert(name, catalog.bind(definition.clone())?);
         }
         let mut stored = store.streams()?;
+        let mut unbound = BTreeMap::new();
         for stream in &mut stored {
             let definition = match declared.remove(&stream.name) {
                 Some(definition) => definition,
                 None if stream.standing.phase.is_closed() => continue,
-                None => catalog.bind(stream.definition.clone()).map_err(about(&stream.name))?,
+                None => match catalog.bind_stored(stream.definition.clone()) {
+                    Ok(definition) => definition,
+                    Err(error) => {
+                        unbound.insert(stream.key, error);
+                        continue;
+                    }
+                },
             };
             expect_same(stream, &definition)?;
             stream.definition = definition;
@@ -75,14 +82,24 @@ impl Registry {
                 );
             }
             registry.store.redefine(stream.key, &stream.definition)?;
-            registry.launch(stream, None, &mut workers).map_err(about(&name))?;
+            let bound = unbound.remove(&stream.key).map_or(Ok(()), Err);
+            let stream = Stream::new(stream, &registry.store);
+            match bound.and_then(|()| registry.launch(&stream, None, &mut workers)) {
+                Ok(()) => {}
+                Err(error) if settings.streams.contains_key(&name) => {
+                    return Err(about(&name)(error));
+                }
+                // Only a running daemon can delete it.
+                Err(error) => {
+                    tracing::error!("stream {name} failed: {error}");
+                    stream.fail(error.to_string());
+                    locked(&registry.streams).insert(name, stream);
+                }
+            }
         }
         for (name, definition, searcher) in new {
-            registry.launch(
-                registry.store.create(name, definition)?,
-                Some(searcher),
-                &mut workers,
-            )?;
+            let stream = Stream::new(registry.store.create(name, definition)?, &registry.store);
+            registry.launch(&stream, Some(searcher), &mut workers)?;
         }
         drop(workers);
         Ok(registry)
@@ -90,18 +107,17 @@ impl Registry {
 
     fn launch(
         &self,
-        stored: Stored,
+        stream: &Arc<Stream>,
         searcher: Option<Searcher>,
         workers: &mut BTreeMap<String, JoinHandle<()>>,
-    ) -> Result<Arc<Stream>> {
-        let is_closed = stored.standing.phase.is_closed();
-        let stream = Stream::new(stored, &self.store);
+    ) -> Result<()> {
+        let is_closed = stream.watch().borrow().phase.is_closed();
         if !is_closed {
-            let worker = Worker::new(&stream, searcher, &self.run, &self.catalog.folders)?;
+            let worker = Worker::new(stream, searcher, &self.run, &self.catalog.folders)?;
             workers.insert(stream.name.clone(), worker.spawn()?);
         }
-        locked(&self.streams).insert(stream.name.clone(), Arc::clone(&stream));
-        Ok(stream)
+        locked(&self.streams).insert(stream.name.clone(), Arc::clone(stream));
+        Ok(())
     }
 
     /// Runs `work` where it may block.
@@ -126,7 +142,8 @@ impl Registry {
         let searcher = searcher.map_err(status_of)?;
         let stored = self.store.create(&name, definition).map_err(status_of)?;
         let key = stored.key;
-        let launched = self.launch(stored, Some(searcher), &mut workers);
+        let stream = Stream::new(stored, &self.store);
+        let launched = self.launch(&stream, Some(searcher), &mut workers).map(|()| stream);
         launched.or_else(|error| self.store.delete(key).and(Err(error))).map_err(status_of)
     }
 
@@ -174,10 +191,15 @@ impl Registry {
         Subscription::new(stream, request, permit, self.shutdown.child_token())
     }
 
+    /// Never blocks.
+    pub fn ask_to_stop(&self) {
+        locked(&self.streams).values().for_each(|stream| stream.control.stop());
+    }
+
     /// Stops every search where it is, and blocks until all have.
     pub fn stop(&self) {
         let mut workers = locked(&self.workers);
-        locked(&self.streams).values().for_each(|stream| stream.control.stop());
+        self.ask_to_stop();
         while let Some((_, worker)) = workers.pop_first() {
             let _ = worker.join();
         }

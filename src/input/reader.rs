@@ -242,9 +242,22 @@ impl Reader {
         self.variants.is_some()
     }
 
-    /// Whether a record at this CHROM and POS would be out of order.
-    pub(crate) fn goes_back(&mut self, name: &[u8], position: u64) -> Result<bool> {
-        self.variants.as_mut().map_or(Ok(false), |variants| variants.goes_back(name, position))
+    /// The least POS that would be in order for this CHROM, if the reference has it.
+    pub(crate) fn least_position(&mut self, name: &[u8]) -> Result<Option<u64>> {
+        self.variants.as_mut().map_or(Ok(None), |variants| variants.least_position(name))
+    }
+
+    /// What a VCF has after its last newline.
+    pub(crate) fn unfinished_line(&self) -> &[u8] {
+        match &self.input {
+            Input::Vcf(lines) => lines.unfinished(),
+            Input::Unknown(head) => head,
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn options(&self) -> &InputOptions {
+        &self.context.options
     }
 
     pub(crate) fn state(&self) -> ReaderState {

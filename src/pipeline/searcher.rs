@@ -165,6 +165,10 @@ impl Searcher {
         Summary { hits: self.matching.results.hits, ..self.summary }
     }
 
+    pub(crate) fn input_options(&self) -> &InputOptions {
+        self.reader.options()
+    }
+
     pub(crate) fn at_bgzf_end(&self) -> bool {
         self.decoder.at_bgzf_end()
     }
@@ -268,8 +272,12 @@ impl super::follow::TextSoFar for Searcher {
         self.position().is_none()
     }
 
-    fn goes_back(&mut self, contig: &[u8], position: u64) -> Result<bool> {
-        self.reader.goes_back(contig, position)
+    fn least_position(&mut self, contig: &[u8]) -> Result<Option<u64>> {
+        self.reader.least_position(contig)
+    }
+
+    fn unfinished_line(&self) -> &[u8] {
+        self.reader.unfinished_line()
     }
 
     fn at_bgzf_end(&self) -> bool {

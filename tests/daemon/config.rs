@@ -79,3 +79,14 @@ fn the_example_file_starts_a_daemon() {
     let streams = folder.serve("--config c.toml").get("/v1/streams").next().unwrap();
     assert_eq!([0, 1].map(|place| streams["streams"][place]["state"] == "running"), [true; 2]);
 }
+
+#[test]
+fn a_streams_flags_need_a_pattern() {
+    let folder = Folder::new();
+    for flags in ["-k 0", "--pid 1", "--on-error skip", "--list-carriers"] {
+        folder
+            .spawn(&format!("serve --listen 127.0.0.1:0 {flags}"))
+            .expect_exit(2, "is for the stream `default`, which has no pattern");
+    }
+    assert_eq!(folder.serve("--max-line-bytes 1k").get("/healthz").status, 200);
+}

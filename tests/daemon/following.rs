@@ -1,16 +1,16 @@
 //! `search --follow`, and what a stream makes of a file that changes.
 
-use std::{fs, io::Write, process::Stdio};
+use std::{fs, io::Write, process::Stdio, thread, time::Duration};
 
 use crate::support::{Folder, Form, Genome, Process, QUERY, matches, wait_for};
 
 /// A followed search whose input is complete once `writer` is dropped.
-fn follow(folder: &Folder, arguments: &str) -> (Process, Process) {
+pub fn follow(folder: &Folder, arguments: &str) -> (Process, Process) {
     let writer = Process::spawn(folder.program("cat".as_ref(), "").stdin(Stdio::piped()));
     (folder.spawn(&format!("search --follow --pid {} {arguments}", writer.id())), writer)
 }
 
-fn await_rows_on(search: &Process, contig: &str) {
+pub fn await_rows_on(search: &Process, contig: &str) {
     wait_for("rows", || search.stdout().contains(&format!("\n{contig}\t")));
 }
 
@@ -162,6 +162,50 @@ fn a_signal_stops_the_search_without_ending_the_input() {
         assert!(folder.stdout(&format!("search {QUERY} all.vcf")).starts_with(&search.stdout()));
         assert!(!search.stdout().contains("\nbare\t"));
     }
+}
+
+#[test]
+fn a_signal_that_ends_the_writer_too_does_not_end_the_input() {
+    let folder = Folder::new();
+    Genome::write(&folder, 8, 4_000);
+    let (search, writer) = follow(&folder, &format!("{QUERY} all.vcf"));
+    await_rows_on(&search, "two");
+    drop(writer);
+    // Wakes the search, which sees that the writer has gone.
+    folder.append("all.vcf", "\n");
+    thread::sleep(Duration::from_millis(20));
+    search.signal(libc::SIGINT);
+    search.expect_exit(0, "stopped before the input was complete");
+    assert!(!search.stdout().contains("\nbare\t"));
+}
+
+#[test]
+fn a_rotation_may_cut_a_line_in_or_near_its_chrom() {
+    for cut in 1..=5 {
+        let folder = Folder::new();
+        let genome = Genome::write(&folder, 10, 4_000);
+        let (vcf, [first, _, _]) = (genome.vcf(), genome.parts());
+        let (old, new) = vcf.split_at(genome.header.len() + first.len() + cut);
+        folder.write("live", old);
+        let (search, writer) = follow(&folder, &format!("{QUERY} live"));
+        await_rows_on(&search, "one");
+        fs::rename(folder.path("live"), folder.path("live.1")).unwrap();
+        folder.write("live", new);
+        drop(writer);
+        search.expect_exit(0, "goes on");
+        assert_eq!(search.stdout(), folder.stdout(&format!("search {QUERY} all.vcf")), "{cut}");
+    }
+}
+
+#[test]
+fn a_reference_that_changes_is_an_error() {
+    let folder = Folder::new();
+    Genome::write(&folder, 11, 4_000);
+    let (search, writer) = follow(&folder, &format!("{QUERY} all.vcf"));
+    await_rows_on(&search, "two");
+    folder.append("ref.fa", "GATTACA\n");
+    drop(writer);
+    search.expect_exit(1, "ref.fa: it changed during the search");
 }
 
 #[test]

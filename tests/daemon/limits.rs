@@ -79,7 +79,11 @@ async fn what_retention_has_dropped_is_said_to_be_gone() {
             assert!(
                 gone.code() == Code::OutOfRange && gone.message().ends_with(&format!(" {first}"))
             );
-            assert_eq!(daemon.get("/v1/streams/default/events").status, 410);
+            assert_eq!(daemon.get("/v1/streams/default/events?from=0").status, 410);
+            assert_eq!(matches(&daemon.events("default")), expected[first as usize..]);
+            let subscriber = folder.spawn(&format!("subscribe -s {} --format bed", daemon.address));
+            subscriber.expect_exit(0, &format!("before {first} are no longer kept"));
+            assert_eq!(subscriber.stdout().lines().count(), kept);
             let events: Vec<_> =
                 daemon.get(&format!("/v1/streams/default/events?from={first}")).collect();
             assert_eq!(matches(&events), expected[first as usize..]);

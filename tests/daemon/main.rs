@@ -8,5 +8,7 @@ mod following;
 mod grpc;
 mod http;
 mod limits;
+mod reruns;
+mod restarts;
 mod state_format;
 mod support;

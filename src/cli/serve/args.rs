@@ -2,10 +2,15 @@
 
 use std::{collections::BTreeMap, path::PathBuf};
 
+use clap::{ArgMatches, Args, Command, FromArgMatches, parser::ValueSource};
+
 use crate::{
     Error, Limits, Result, RunOptions,
     cli::{
-        args::{CompletionArgs, InputArgs, QueryArgs, limits::size},
+        args::{
+            CompletionArgs, InputArgs, QueryArgs,
+            limits::{LimitArgs, size},
+        },
         follow::can_follow,
         inputs,
     },
@@ -62,6 +67,38 @@ impl StreamArgs {
             |(_, path): &(&String, &PathBuf)| definition.input.reference.as_ref() == Some(path);
         definition.reference_name = references.iter().find(is_ours).map(|(name, _)| name.clone());
         Ok(definition)
+    }
+}
+
+/// The first flag given that means nothing without a stream. `-r` and the limits serve clients too.
+pub(super) struct StreamFlag(pub Option<String>);
+
+impl FromArgMatches for StreamFlag {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let stream = StreamArgs::augment_args(Command::new(""));
+        let limits = LimitArgs::augment_args(Command::new(""));
+        let is_shared = |id: &clap::Id| {
+            id == "reference" || limits.get_arguments().any(|limit| limit.get_id() == id)
+        };
+        let given = stream.get_arguments().filter(|arg| {
+            !is_shared(arg.get_id())
+                && matches.value_source(arg.get_id().as_str()) == Some(ValueSource::CommandLine)
+        });
+        Ok(Self(given.filter_map(clap::Arg::get_long).next().map(Into::into)))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|new| *self = new)
+    }
+}
+
+impl Args for StreamFlag {
+    fn augment_args(command: Command) -> Command {
+        command
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        command
     }
 }
 

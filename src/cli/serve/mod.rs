@@ -5,7 +5,7 @@ mod config;
 
 use std::{collections::BTreeMap, path::PathBuf};
 
-use self::args::{ServerArgs, StreamArgs};
+use self::args::{ServerArgs, StreamArgs, StreamFlag};
 use super::{args::RunArgs, console::Console, signals::stop_request};
 use crate::{
     Error, Result,
@@ -41,6 +41,9 @@ pub(super) struct Args {
     /// Accepted as in `search`: each subscriber chooses its own
     #[arg(long, value_enum, hide = true)]
     format: Option<Format>,
+    // Before `stream`, which takes the values away.
+    #[command(flatten)]
+    stream_flag: StreamFlag,
     #[command(flatten)]
     stream: StreamArgs,
     #[command(flatten)]
@@ -54,6 +57,12 @@ fn one_thread_each(threads: clap::Arg) -> clap::Arg {
 }
 
 pub(super) fn run(args: Args, console: Console) -> Result<()> {
+    if let Some(flag) = args.stream_flag.0.filter(|_| !args.stream.is_given()) {
+        return Err(Error::usage(format!(
+            "--{flag} is for the stream `default`, which has no pattern"
+        ))
+        .cure("give -p or -f; other streams take their options from --config or their client"));
+    }
     let config = args.config.as_deref().map(config::read).transpose()?.unwrap_or_default();
     let input = args.stream.input.options();
     let mut settings = args.server.or(config.server).settings(input.limits, args.run.options())?;

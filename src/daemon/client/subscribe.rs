@@ -13,7 +13,8 @@ use crate::{
 
 pub(crate) struct Subscribe {
     pub stream: String,
-    pub from: u64,
+    /// `None` stands for the oldest match that is kept.
+    pub from: Option<u64>,
     /// None stands for all.
     pub patterns: Vec<String>,
     pub format: Format,
@@ -49,14 +50,14 @@ struct Printer<'a> {
 /// What one stream has given.
 #[derive(Clone, Copy)]
 struct Seen {
-    next_seq: u64,
+    next_seq: Option<u64>,
     file_changes: u64,
     /// The text of its matches.
     rows: Cursor,
 }
 
-impl From<u64> for Seen {
-    fn from(next_seq: u64) -> Self {
+impl From<Option<u64>> for Seen {
+    fn from(next_seq: Option<u64>) -> Self {
         Self { next_seq, file_changes: 0, rows: Cursor::default() }
     }
 }
@@ -81,6 +82,9 @@ impl Printer<'_> {
         };
         let mut batches = client.subscribe(request).await?.into_inner();
         remote.answered();
+        if self.seen.next_seq.is_none() && stream.first_seq > 0 {
+            (remote.notify)(&format!("the matches before {} are no longer kept", stream.first_seq));
+        }
         let mut text = Vec::new();
         if self.stream_id.replace(stream.id).is_none() {
             writer.header(&mut text);
@@ -111,7 +115,7 @@ impl Printer<'_> {
         remote: &Remote,
         text: &mut Vec<u8>,
     ) -> Option<Result<()>> {
-        self.seen.next_seq = self.seen.next_seq.max(event.seq);
+        self.seen.next_seq = self.seen.next_seq.max(Some(event.seq));
         let outcome = match &event.kind {
             Some(Kind::Match(_)) => return self.take_match(event, writer, text).err().map(Err),
             Some(Kind::FileChange(change)) if change.number <= self.seen.file_changes => {
@@ -139,7 +143,7 @@ impl Printer<'_> {
 
     fn take_match(&mut self, event: Event, writer: &RowWriter, text: &mut Vec<u8>) -> Result<()> {
         let start = text.len();
-        self.seen.next_seq = event.seq + 1;
+        self.seen.next_seq = Some(event.seq + 1);
         write_event(event, writer, text);
         self.seen.rows.advance(&text[start..]);
         let Some(printed) = self.printed else { return Ok(()) };

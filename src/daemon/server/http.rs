@@ -109,7 +109,7 @@ fn request_of(
             "from" => {
                 let no_seq =
                     |_| Status::invalid_argument("from must be a seq: a whole number from 0");
-                request.from_seq = value.parse().map_err(no_seq)?;
+                request.from_seq = Some(value.parse().map_err(no_seq)?);
             }
             "pattern" => request.patterns.push(value),
             "stream_id" => request.stream_id = value,

@@ -92,6 +92,7 @@ impl Server {
             accepting.push(tokio::spawn(Arc::new(door).accept_from(listener)));
         }
         stop.await;
+        registry.ask_to_stop();
         registry.shutdown.cancel();
         futures::future::join_all(accepting).await;
         let searches = spawn_blocking(move || registry.stop());

@@ -102,7 +102,8 @@ impl Store {
     }
 
     /// Stores `commit` and `standing` together or not at all, and drops what retention allows.
-    pub fn commit(&self, key: i64, standing: &mut Standing, commit: Commit) -> Result<()> {
+    /// Returns the bytes of the checkpoint.
+    pub fn commit(&self, key: i64, standing: &mut Standing, commit: Commit) -> Result<usize> {
         let checkpoint = commit.resumption.map(to_json).transpose()?;
         self.write(|transaction| {
             let run = |sql, values: &[&dyn rusqlite::ToSql]| {
@@ -128,7 +129,8 @@ impl Store {
             }
             run("DELETE FROM spool WHERE stream = ?", params![key])?;
             Ok(())
-        })
+        })?;
+        Ok(checkpoint.map_or(0, |checkpoint| checkpoint.len()))
     }
 
     /// A batch that ends at `first_seq` stays, since it may end in a file change of that seq.

@@ -27,6 +27,8 @@ pub(crate) struct Standing {
     pub file_changes: u64,
     /// The input that the stored events came from. It may reach past the checkpoint.
     pub read: Cursor,
+    /// How far each file was read that was left since the checkpoint, inside a gzip member.
+    pub left_files: Vec<Cursor>,
     pub progress: Option<(String, u64)>,
     pub summary: Summary,
 }

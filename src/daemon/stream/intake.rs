@@ -15,7 +15,7 @@ use crate::{
     daemon::locked,
     daemon::pieces::for_each_piece,
     pipeline::{
-        follow::{Control, Cursor},
+        follow::{Control, Cursor, STOP_GRACE},
         source::input_name,
     },
 };
@@ -101,7 +101,10 @@ impl Intake {
                 control.wake();
                 sent.map_err(|_| Error::closed())
             };
-            match copy_pipe(&path, read, |bytes| send(Ok(bytes))) {
+            let copied = copy_pipe(&path, read, |bytes| send(Ok(bytes)));
+            thread::sleep(STOP_GRACE);
+            match copied {
+                _ if control.is_stopped() => {}
                 Ok(()) => control.complete(),
                 Err(error) => drop(send(Err(error))),
             }

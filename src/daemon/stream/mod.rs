@@ -138,7 +138,8 @@ impl Stream {
     }
 
     /// Closes the stream for this run only: the store keeps its last good state.
-    fn fail(&self, error: String) {
+    pub fn fail(&self, error: String) {
+        self.control.complete();
         self.standing.send_modify(|standing| standing.phase = Phase::Failed(error));
     }
 

@@ -17,7 +17,7 @@ use crate::{
     },
     pipeline::{
         Sink,
-        follow::{Change, Cursor, Effect},
+        follow::{Change, Cursor, Effect, Stamps},
     },
 };
 
@@ -36,6 +36,7 @@ pub(super) struct Recorder {
     open: (Vec<u8>, u64),
     input: Vec<(u64, Bytes)>,
     pending_since: Option<Instant>,
+    stamps: Stamps,
 }
 
 impl Recorder {
@@ -49,6 +50,7 @@ impl Recorder {
             batches: Vec::new(),
             input: Vec::new(),
             pending_since: None,
+            stamps: Stamps::of(&stream.definition.input),
         }
     }
 
@@ -67,7 +69,7 @@ impl Recorder {
         }
     }
 
-    /// Must be followed by a checkpoint: a restart cannot go back across a change.
+    /// Must be followed by a checkpoint if there is one: a restart can cross only a plain join.
     pub fn changed(&mut self, change: Change, cursor: Cursor) {
         let starts_over = change.effect == Effect::StartOver;
         if starts_over {
@@ -75,7 +77,10 @@ impl Recorder {
             (self.standing.phase, self.standing.progress) = (Phase::Running, None);
         }
         if change.leaves_file {
-            self.standing.read = cursor;
+            let left = mem::replace(&mut self.standing.read, cursor);
+            if self.stream.store.is_durable() {
+                self.standing.left_files.push(left);
+            }
         }
         self.standing.file_changes += 1;
         let number = self.standing.file_changes;
@@ -112,14 +117,17 @@ impl Recorder {
         }
     }
 
-    pub fn commit(&mut self, resumption: Option<&Resumption>) -> Result<()> {
+    /// Returns the bytes of the checkpoint.
+    pub fn commit(&mut self, resumption: Option<&Resumption>) -> Result<usize> {
+        // Rows from a changed reference must not be stored, and neither must an end.
+        self.stamps.expect_unchanged()?;
         self.close_batch();
         let commit = Commit { batches: &self.batches, input: &self.input, resumption };
-        self.stream.store.commit(self.stream.key, &mut self.standing, commit)?;
+        let bytes = self.stream.store.commit(self.stream.key, &mut self.standing, commit)?;
         self.stream.publish(mem::take(&mut self.batches), self.standing.clone());
         self.input.clear();
         self.pending_since = None;
-        Ok(())
+        Ok(bytes)
     }
 
     fn commit_if_due(&mut self) -> Result<()> {

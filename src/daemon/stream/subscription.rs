@@ -27,6 +27,7 @@ pub(crate) struct Subscription {
     stream: Arc<Stream>,
     standing: watch::Receiver<Standing>,
     bookmark: Bookmark,
+    starts_at_oldest: bool,
     /// The places in the query of the patterns wanted; none stands for all.
     patterns: HashSet<u32>,
     progress_sent: Option<(String, u64)>,
@@ -49,15 +50,17 @@ impl Subscription {
         let patterns = places_of(&request.patterns, &stream)?;
         let standing = stream.watch();
         let first_seq = standing.borrow().first_seq;
-        if request.from_seq < first_seq {
-            return Err(gone(request.from_seq, first_seq));
+        let from_seq = request.from_seq.unwrap_or(first_seq);
+        if from_seq < first_seq {
+            return Err(gone(from_seq, first_seq));
         }
         stream.subscribers.fetch_add(1, Ordering::Relaxed);
         Ok(Self {
             stream,
             standing,
             // SQLite's numbers are signed, and no stream gets that far.
-            bookmark: Bookmark { seq: request.from_seq.min(i64::MAX as u64), batch: None },
+            bookmark: Bookmark { seq: from_seq.min(i64::MAX as u64), batch: None },
+            starts_at_oldest: request.from_seq.is_none(),
             patterns,
             progress_sent: None,
             is_over: false,
@@ -127,12 +130,16 @@ impl Subscription {
 
     /// Moves the bookmark past `page`, and returns the events wanted from it.
     fn take(&mut self, page: &[Batch], standing: &Standing) -> Result<Vec<Event>, Status> {
-        let Bookmark { seq, batch } = self.bookmark;
+        let Bookmark { mut seq, batch } = self.bookmark;
         let (Some(first), Some(last)) = (page.first(), page.last()) else {
             // The match wanted lies in the future.
             self.bookmark.batch = self.bookmark.batch.max(Some(standing.next_batch));
             return Ok(Vec::new());
         };
+        if self.starts_at_oldest && batch.is_none() {
+            // Retention may have moved on since the call began.
+            seq = seq.max(first.first_seq);
+        }
         let follows_on = batch.is_none_or(|number| number == first.number);
         if first.first_seq > seq || (first.first_seq == seq && !follows_on) {
             return Err(gone(seq, standing.first_seq.max(first.first_seq + 1)));

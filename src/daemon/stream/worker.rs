@@ -24,8 +24,30 @@ use crate::{
     },
 };
 
-/// The least time between checkpoints while input keeps coming.
-const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(50);
+/// The least time between saves while input keeps coming.
+const SAVE_INTERVAL: Duration = Duration::from_millis(50);
+/// A checkpoint of up to so many bytes goes with every save.
+const SMALL_CHECKPOINT: usize = 16 << 10;
+/// A larger one waits for as many bytes of input, and a second counts for so many.
+const CHECKPOINT_BYTES_PER_SECOND: f64 = 256e3;
+
+/// Keeps the bytes of checkpoints in proportion to those of the input.
+struct LastCheckpoint {
+    bytes: usize,
+    taken: Instant,
+    input_since: usize,
+}
+
+impl LastCheckpoint {
+    fn of(bytes: usize) -> Self {
+        Self { bytes, taken: Instant::now(), input_since: 0 }
+    }
+
+    fn is_outdated(&self) -> bool {
+        let earned = self.taken.elapsed().as_secs_f64() * CHECKPOINT_BYTES_PER_SECOND;
+        self.input_since > 0 && self.bytes <= SMALL_CHECKPOINT + self.input_since + earned as usize
+    }
+}
 
 pub(crate) struct Worker {
     stream: Arc<Stream>,
@@ -35,9 +57,10 @@ pub(crate) struct Worker {
     /// `None` for a stream that reads `queue`.
     follower: Option<Follower>,
     queue: Queue,
-    /// When input was first fed after the last checkpoint.
+    /// When input was first fed after the last save.
     unsaved_since: Option<Instant>,
-    checkpoint_interval: Duration,
+    save_interval: Duration,
+    last_checkpoint: LastCheckpoint,
 }
 
 impl Worker {
@@ -65,7 +88,8 @@ impl Worker {
             let follower = follower.insert(new);
             if let Some(place) = resumption.place {
                 let standing = &recorder.standing;
-                follower.resume(place, standing.read, standing.phase == Phase::Finishing);
+                let read_to = [&standing.left_files[..], &[standing.read]].concat();
+                follower.resume(place, &read_to, standing.phase == Phase::Finishing);
             }
         }
         Ok(Self {
@@ -76,7 +100,8 @@ impl Worker {
             follower,
             queue: stream.intake.take_queue(),
             unsaved_since: None,
-            checkpoint_interval: CHECKPOINT_INTERVAL,
+            save_interval: SAVE_INTERVAL,
+            last_checkpoint: LastCheckpoint::of(0),
         })
     }
 
@@ -92,19 +117,19 @@ impl Worker {
         Ok(thread::Builder::new().name("stream".into()).spawn(work)?)
     }
 
-    /// Bad input closes a stream for good. Any other failure lasts until the next start.
+    /// Bad input closes a stream for good. Any other failure lasts until the next start, which may
+    /// have a higher limit.
     fn fail(&mut self, mut error: Error) {
         if self.stream.control.is_stopped() && error.kind() == ErrorKind::Closed {
             return;
         }
         tracing::error!("stream {} failed: {error}", self.stream.name);
         if matches!(error.kind(), ErrorKind::Input | ErrorKind::Limit) {
-            self.recorder.standing.phase = Phase::Failed(error.to_string());
-            self.recorder.standing.summary = self.searcher.summary();
-            match self.recorder.commit(None) {
-                Ok(()) => return,
-                Err(not_stored) => error = not_stored,
+            if error.kind() == ErrorKind::Input {
+                self.recorder.standing.phase = Phase::Failed(error.to_string());
             }
+            self.recorder.standing.summary = self.searcher.summary();
+            error = self.recorder.commit(None).err().unwrap_or(error);
         }
         self.stream.fail(error.to_string());
     }
@@ -119,7 +144,7 @@ impl Worker {
             if complete {
                 return self.end();
             }
-            if self.unsaved_since.is_some_and(|since| since.elapsed() >= self.checkpoint_interval) {
+            if self.unsaved_since.is_some_and(|since| since.elapsed() >= self.save_interval) {
                 self.save()?;
             }
         }
@@ -138,7 +163,7 @@ impl Worker {
         {
             intake.read_pipe(path.clone(), self.recorder.standing.read)?;
         }
-        self.save()
+        self.save_with(true)
     }
 
     /// Takes what the file has next, and says whether it is complete.
@@ -151,7 +176,10 @@ impl Worker {
         match next {
             Next::Bytes => {
                 self.unsaved_since.get_or_insert_with(Instant::now);
-                self.recorder.read_to(follower.place().cursor);
+                self.last_checkpoint.input_since += follower.bytes().len();
+                if follower.files_owed() == 0 {
+                    self.recorder.read_to(follower.place().cursor);
+                }
                 self.searcher.feed(follower.bytes(), &mut self.recorder)?;
             }
             Next::Changed(change) => {
@@ -162,9 +190,10 @@ impl Worker {
                 let name = definition.input_name();
                 change.effect.apply(&mut self.searcher, &name, &start_over, &mut self.recorder)?;
                 self.recorder.changed(change, follower.place().cursor);
-                self.save()?;
+                self.save_with(true)?;
             }
             Next::Pause => self.save()?,
+            Next::Idle if self.last_checkpoint.is_outdated() => self.save()?,
             Next::Idle => follower.wait(),
             Next::Complete => return Ok(true),
         }
@@ -178,6 +207,7 @@ impl Worker {
             Ok(Err(error)) => return self.save().and(Err(error)),
             Ok(Ok(bytes)) => {
                 self.unsaved_since.get_or_insert_with(Instant::now);
+                self.last_checkpoint.input_since += bytes.len();
                 self.recorder.received(&bytes);
                 self.searcher.feed(&bytes, &mut self.recorder)?;
             }
@@ -188,21 +218,34 @@ impl Worker {
         Ok(false)
     }
 
-    /// Stores every row that the input settles, with a checkpoint where the searcher has one.
     fn save(&mut self) -> Result<()> {
+        self.save_with(self.last_checkpoint.is_outdated())
+    }
+
+    /// Stores every row that the input settles, and a checkpoint if the searcher has one.
+    fn save_with(&mut self, wants_checkpoint: bool) -> Result<()> {
         self.searcher.flush(&mut self.recorder)?;
         let started = Instant::now();
         self.recorder.standing.summary = self.searcher.summary();
-        let checkpoint = self.stream.store.is_durable().then(|| self.searcher.checkpoint());
+        let checkpoint = (wants_checkpoint && self.stream.store.is_durable())
+            .then(|| self.searcher.checkpoint());
         let resumption = checkpoint.flatten().map(|checkpoint| Resumption {
             searcher: Some(checkpoint),
             place: self.follower.as_ref().map(|follower| follower.place().clone()),
             seq: self.recorder.seq,
         });
-        self.recorder.commit(resumption.as_ref())?;
+        if resumption.is_some() {
+            let left_files = &mut self.recorder.standing.left_files;
+            let owed = self.follower.as_ref().map_or(0, Follower::files_owed);
+            left_files.drain(..left_files.len() - owed);
+        }
+        let bytes = self.recorder.commit(resumption.as_ref())?;
+        if wants_checkpoint {
+            self.last_checkpoint = LastCheckpoint::of(bytes);
+        }
         self.unsaved_since = None;
         // A slow disk or a large checkpoint must not take most of the time.
-        self.checkpoint_interval = CHECKPOINT_INTERVAL.max(4 * started.elapsed());
+        self.save_interval = SAVE_INTERVAL.max(4 * started.elapsed());
         Ok(())
     }
 
@@ -212,7 +255,7 @@ impl Worker {
         self.searcher.end(&mut self.recorder)?;
         self.recorder.standing.phase = Phase::Ended;
         self.recorder.standing.summary = self.searcher.summary();
-        self.recorder.commit(None)
+        self.recorder.commit(None).map(drop)
     }
 }
 

@@ -33,6 +33,10 @@ impl Lines {
         self.hold(&bytes[used..], variants)
     }
 
+    pub(in crate::input) fn unfinished(&self) -> &[u8] {
+        &self.unfinished
+    }
+
     /// Takes what is held as a whole line.
     pub(in crate::input) fn finish(
         &mut self,

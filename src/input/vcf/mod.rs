@@ -134,13 +134,14 @@ impl Variants {
         self.contig.as_ref().map(|contig| (contig.window.contig.clone(), contig.position))
     }
 
-    /// Whether a record at this CHROM and POS would be out of order.
-    pub(super) fn goes_back(&mut self, name: &[u8], position: u64) -> Result<bool> {
-        let Some(known) = self.backbone.reference.find(name)? else { return Ok(false) };
-        Ok(match self.contig.as_ref().filter(|contig| contig.window.contig == known) {
-            Some(contig) => position < contig.position,
-            None => self.begun.contains(&known),
-        })
+    /// The least POS that would be in order for this CHROM, if the reference has it.
+    pub(super) fn least_position(&mut self, name: &[u8]) -> Result<Option<u64>> {
+        let Some(known) = self.backbone.reference.find(name)? else { return Ok(None) };
+        Ok(Some(match self.contig.as_ref().filter(|contig| contig.window.contig == known) {
+            Some(contig) => contig.position,
+            None if self.begun.contains(&known) => u64::MAX,
+            None => 0,
+        }))
     }
 
     /// Takes a line without its line end. `fields` is None where it is known to be whole.

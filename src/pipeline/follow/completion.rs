@@ -18,9 +18,11 @@ pub(crate) struct Completion {
 
 impl Completion {
     pub(super) fn is_due(&self, idle: Duration, at_bgzf_end: bool) -> bool {
-        self.idle_timeout.is_some_and(|timeout| idle >= timeout)
-            || (self.bgzf_end && at_bgzf_end)
-            || self.pid.is_some_and(has_exited)
+        self.idle_timeout.is_some_and(|timeout| idle >= timeout) || (self.bgzf_end && at_bgzf_end)
+    }
+
+    pub(super) fn writer_has_exited(&self) -> bool {
+        self.pid.is_some_and(has_exited)
     }
 }
 

@@ -14,6 +14,10 @@ use notify::{EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::files::folder_of;
 
+/// How long the end of a writer waits for a stop. Ctrl-C ends a whole pipeline at once, and the
+/// writer's death may be seen before the signal; it must not pass for the end of the input.
+pub(crate) const STOP_GRACE: Duration = Duration::from_millis(250);
+
 /// Shared between the thread that reads an input and those that steer it.
 pub(crate) struct Control {
     stopped: AtomicBool,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Control, Follower, Next};
+use super::{Control, Follower, Next, stamps::Stamps};
 use crate::{
     Error, ErrorKind, Result, Row,
     pipeline::{Searcher, Sink, source::Hold},
@@ -25,7 +25,9 @@ impl Following<'_> {
     /// not ended, if it was stopped first.
     pub fn drive(mut self, searcher: &mut Searcher, sink: &mut dyn Sink) -> Result<bool> {
         let control = self.control;
-        match self.search(searcher, &mut Stoppable { sink, control }) {
+        let stamps = Stamps::of(searcher.input_options());
+        let outcome = self.search(searcher, &mut Stoppable { sink, control });
+        match stamps.expect_unchanged().and(outcome) {
             Err(error) if error.kind() == ErrorKind::Closed && control.is_stopped() => Ok(false),
             outcome => outcome,
         }

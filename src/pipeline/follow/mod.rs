@@ -7,8 +7,10 @@ mod drive;
 mod files;
 mod follower;
 mod opening;
+mod stamps;
 #[cfg(test)]
 mod tests;
+mod trial;
 
 pub(crate) use completion::Completion;
 pub(crate) use control::Control;
@@ -16,7 +18,7 @@ pub(crate) use cursor::Cursor;
 pub(crate) use drive::Following;
 pub(crate) use follower::Follower;
 #[cfg(feature = "daemon")]
-pub(crate) use {files::is_confined, follower::Place};
+pub(crate) use {control::STOP_GRACE, files::is_confined, follower::Place, stamps::Stamps};
 
 use super::{Searcher, Sink};
 use crate::Result;
@@ -79,7 +81,10 @@ pub(crate) trait TextSoFar {
     fn is_variants(&self) -> bool;
     /// Whether it has no record yet.
     fn is_empty(&self) -> bool;
-    /// Whether a record here would be out of order.
-    fn goes_back(&mut self, contig: &[u8], position: u64) -> Result<bool>;
+    /// The least POS that would be in order on `contig`: 0 if it is not begun, and `u64::MAX` if
+    /// it is done with. `None` if the reference lacks it.
+    fn least_position(&mut self, contig: &[u8]) -> Result<Option<u64>>;
+    /// What a VCF has after its last newline.
+    fn unfinished_line(&self) -> &[u8];
     fn at_bgzf_end(&self) -> bool;
 }

@@ -2,6 +2,8 @@
 
 use std::{fs::File, ops::ControlFlow};
 
+use serde::{Deserialize, Serialize};
+
 use super::cursor::read_at_most;
 use crate::{
     Error, InputOptions, Result,
@@ -11,7 +13,7 @@ use crate::{
 /// Two ED texts whose first so many bytes agree are taken for one.
 pub(super) const OPENING_BYTES: usize = 32;
 /// Enough of a line to see whether it is a record.
-const LINE_BYTES: usize = 1 << 20;
+const LINE_BYTES: usize = 4 << 10;
 
 /// What a VCF or BCF has first, after any header.
 #[derive(Debug, PartialEq)]
@@ -20,7 +22,6 @@ pub(super) enum FirstLine {
     Awaited,
     Record {
         contig: Vec<u8>,
-        position: u64,
         after_header: bool,
     },
     /// The rest of a line or block that began in another file.
@@ -42,72 +43,91 @@ pub(super) fn first_bytes(file: &File) -> Vec<u8> {
 
 /// With `complete`, a last line needs no newline.
 pub(super) fn first_line(file: &File, complete: bool) -> FirstLine {
-    let mut lines = Lines::default();
-    let mut bcf = None;
-    let decoded = decode(file, |bytes| {
-        let new_parser = || BcfParser::new(&InputOptions::default(), false);
-        match bcf.get_or_insert_with(|| bytes.starts_with(b"BCF\x02").then(new_parser)) {
-            Some(parser) => parser.push(bytes, &mut |line| {
-                lines.push(line);
-                lines.push(b"\n");
-                Ok(())
-            })?,
-            None => lines.push(bytes),
+    let (mut lines, mut after_header, mut first) = (Lines::default(), false, None);
+    let mut take = |line: &[u8]| {
+        match line {
+            [] => {}
+            [b'#', ..] => after_header = true,
+            _ => {
+                first = Some(match locus(line) {
+                    Some((contig, _)) => FirstLine::Record { contig: contig.into(), after_header },
+                    None if after_header => FirstLine::Unreadable,
+                    None => FirstLine::Fragment,
+                });
+                return Err(Error::closed());
+            }
         }
-        Ok(if lines.first.is_some() { BREAK } else { CONTINUE })
-    });
+        Ok(())
+    };
+    let mut decoded = decode(file, |bytes| lines.push(bytes, &mut take).map(|()| CONTINUE));
     if complete {
-        lines.push(b"\n");
+        // Once a first line is found, nothing is held.
+        decoded = decoded.and(lines.finish(&mut take));
     }
-    lines.first.unwrap_or(if decoded.is_ok() { FirstLine::Awaited } else { FirstLine::Unreadable })
+    first.unwrap_or(if decoded.is_ok() { FirstLine::Awaited } else { FirstLine::Unreadable })
 }
 
-#[derive(Default)]
-struct Lines {
-    line: Vec<u8>,
-    after_header: bool,
-    first: Option<FirstLine>,
+/// The CHROM and POS of a line that looks like a record.
+pub(super) fn locus(line: &[u8]) -> Option<(&[u8], u64)> {
+    let fields: Vec<&[u8]> = line.splitn(8, |&byte| byte == b'\t').collect();
+    let [contig, position, _, [b'A'..=b'Z' | b'a'..=b'z', ..], ..] = fields[..] else {
+        return None;
+    };
+    let position = str::from_utf8(position).ok()?.parse().ok()?;
+    let is_whole = fields.len() == 8 || line.len() >= LINE_BYTES;
+    (is_whole && !contig.starts_with(b"#")).then_some((contig, position))
 }
+
+/// Splits decompressed VCF or BCF into the starts of its lines. Part of the state folder's format.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Lines {
+    has_begun: bool,
+    bcf: Option<BcfParser>,
+    line: Vec<u8>,
+}
+
+type Take<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
 impl Lines {
-    fn push(&mut self, bytes: &[u8]) {
-        for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
-            if self.first.is_some() {
-                return;
-            }
-            if self.line.len() < LINE_BYTES {
-                self.line.extend_from_slice(piece);
-            }
-            if piece.ends_with(b"\n") {
-                match self.line.trim_ascii_end() {
-                    [] => {}
-                    [b'#', ..] => self.after_header = true,
-                    line => self.first = Some(self.classify(line)),
-                }
-                self.line.clear();
-            }
+    pub fn push(&mut self, mut bytes: &[u8], take: Take) -> Result<()> {
+        if !self.has_begun && !bytes.is_empty() {
+            let new_parser = || BcfParser::new(&InputOptions::default(), false);
+            (self.has_begun, self.bcf) = (true, bytes.starts_with(b"BCF\x02").then(new_parser));
         }
+        if let Some(parser) = &mut self.bcf {
+            return parser.push(bytes, &mut |line| take(line.trim_ascii_end()));
+        }
+        while let Some(end) = memchr::memchr(b'\n', bytes) {
+            self.hold(&bytes[..end]);
+            self.finish(take)?;
+            bytes = &bytes[end + 1..];
+        }
+        self.hold(bytes);
+        Ok(())
     }
 
-    fn classify(&self, line: &[u8]) -> FirstLine {
-        let after_header = self.after_header;
-        let fields: Vec<&[u8]> = line.splitn(8, |&byte| byte == b'\t').collect();
-        let whole = fields.len() == 8 || line.len() >= LINE_BYTES;
-        if let [contig, position, _, [b'A'..=b'Z' | b'a'..=b'z', ..], ..] = fields[..]
-            && let Some(position) = str::from_utf8(position).ok().and_then(|text| text.parse().ok())
-            && whole
-        {
-            return FirstLine::Record { contig: contig.to_vec(), position, after_header };
-        }
-        if after_header { FirstLine::Unreadable } else { FirstLine::Fragment }
+    fn hold(&mut self, bytes: &[u8]) {
+        let room = LINE_BYTES.saturating_sub(self.line.len());
+        self.line.extend_from_slice(&bytes[..bytes.len().min(room)]);
+    }
+
+    /// Takes what is held as a whole line.
+    pub fn finish(&mut self, take: Take) -> Result<()> {
+        let is_cut = self.line.len() >= LINE_BYTES;
+        let taken = take(if is_cut { &self.line } else { self.line.trim_ascii_end() });
+        self.line.clear();
+        taken
     }
 }
 
-const BREAK: ControlFlow<()> = ControlFlow::Break(());
-const CONTINUE: ControlFlow<()> = ControlFlow::Continue(());
+pub(super) const BREAK: ControlFlow<()> = ControlFlow::Break(());
+pub(super) const CONTINUE: ControlFlow<()> = ControlFlow::Continue(());
 
 /// Gives `take` the decompressed file from its start, until it has had enough.
-fn decode(file: &File, mut take: impl FnMut(&[u8]) -> Result<ControlFlow<()>>) -> Result<()> {
+pub(super) fn decode(
+    file: &File,
+    mut take: impl FnMut(&[u8]) -> Result<ControlFlow<()>>,
+) -> Result<()> {
     let mut out = |bytes: &[u8]| match bytes.is_empty() || take(bytes)?.is_continue() {
         true => Ok(()),
         false => Err(Error::closed()),

@@ -35,8 +35,12 @@ impl TextSoFar for Texts {
         self.last_position().is_none()
     }
 
-    fn goes_back(&mut self, _: &[u8], position: u64) -> Result<bool> {
-        Ok(self.last_position().is_some_and(|last| position < last))
+    fn least_position(&mut self, contig: &[u8]) -> Result<Option<u64>> {
+        Ok((contig == b"c").then(|| self.last_position().unwrap_or(0)))
+    }
+
+    fn unfinished_line(&self) -> &[u8] {
+        self.texts.last().unwrap().rsplit(|&byte| byte == b'\n').next().unwrap()
     }
 
     fn at_bgzf_end(&self) -> bool {
@@ -126,7 +130,7 @@ impl Rig {
         let stored = serde_json::from_str(&serde_json::to_string(place).unwrap()).unwrap();
         self.follower =
             Follower::new(&self.path, None, Completion::default(), Arc::clone(&self.control));
-        self.follower.resume(stored, read_to, complete);
+        self.follower.resume(stored, &[read_to], complete);
     }
 
     fn restart(&mut self) {
@@ -294,7 +298,7 @@ fn a_renamed_file_is_read_until_the_new_one_has_a_record() {
 #[test]
 fn a_line_may_be_split_between_two_files() {
     let whole = [HEADER, &record(10, "AF=1"), &record(20, "AF=1"), &record(30, "AF=1")].concat();
-    for cut in 2..record(20, "AF=1").trim_end().len() {
+    for cut in 1..record(20, "AF=1").trim_end().len() {
         let mut rig = Rig::new(true);
         let (old, new) = whole.split_at(HEADER.len() + record(10, "AF=1").len() + cut);
         rig.append(old);

@@ -46,7 +46,7 @@ pub fn followed(name: &str, path: &std::path::Path) -> CreateStreamRequest {
 }
 
 pub fn from_seq(name: &str, from_seq: u64) -> SubscribeRequest {
-    SubscribeRequest { name: name.into(), from_seq, ..Default::default() }
+    SubscribeRequest { name: name.into(), from_seq: Some(from_seq), ..Default::default() }
 }
 
 pub fn finishing(name: &str) -> FinishStreamRequest {

@@ -3,6 +3,7 @@
 mod succession;
 
 use std::{
+    collections::VecDeque,
     mem,
     ops::Range,
     path::{Path, PathBuf},
@@ -15,14 +16,17 @@ use serde::{Deserialize, Serialize};
 use self::succession::Look;
 use super::{
     Change, Completion, Control, Cursor, Effect, Next, TextSoFar,
-    control::FileEvents,
+    control::{FileEvents, STOP_GRACE},
     files::{FileId, Files, Opened, Rotated},
     opening::{OPENING_BYTES, first_bytes},
+    trial::{Trial, Verdict},
 };
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, input::decode::Decoder};
 
 /// How often the file is looked at when the file system reports nothing.
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
+
+const STARTS_OVER: &str = "starts over; searching it from its start, so matches may come again";
 
 /// All that a follower needs to go on after a restart. Part of the state folder's format.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -35,6 +39,8 @@ pub(crate) struct Place {
     passed: Vec<Rotated>,
     /// The first bytes of an ED text.
     opening: Vec<u8>,
+    /// While the file may yet turn out to start over.
+    trial: Option<Trial>,
 }
 
 /// Bytes that an earlier run read past its last [`Place`], and that must come again unchanged.
@@ -57,6 +63,11 @@ pub(crate) struct Follower {
     /// The rotated file before it, with the length that was read.
     previous: Option<Opened>,
     owed: Option<Owed>,
+    /// What is owed of the files that were joined to this one.
+    owed_later: VecDeque<Owed>,
+    trial_decoder: Option<Decoder>,
+    /// When the writer was first seen to have exited.
+    writer_exit: Option<Instant>,
     /// A file that cannot be judged yet, its length, and when it was first seen.
     awaited: Option<(FileId, u64, Instant)>,
     last_change: Instant,
@@ -93,6 +104,9 @@ impl Follower {
             loss: None,
             previous: None,
             owed: None,
+            owed_later: VecDeque::new(),
+            trial_decoder: None,
+            writer_exit: None,
             awaited: None,
             last_change: Instant::now(),
             buffer: Vec::new(),
@@ -100,12 +114,20 @@ impl Follower {
         }
     }
 
-    /// Goes on from `place`. The earlier run had read the same file up to `read_to`; if those
-    /// bytes are gone, the next file starts over. With `complete`, the input ends there.
+    /// Goes on from `place`. The earlier run had read its file, and then each that was joined to
+    /// it, up to `read_to`; if those bytes are gone, the next file starts over. With `complete`,
+    /// the input ends after the last.
     #[cfg(any(feature = "daemon", test))]
-    pub fn resume(&mut self, place: Place, read_to: Cursor, complete: bool) {
+    pub fn resume(&mut self, place: Place, read_to: &[Cursor], complete: bool) {
         self.place = place;
-        self.owed = Some(Owed { to: read_to, complete });
+        self.owed_later = read_to.iter().map(|&to| Owed { to, complete }).collect();
+        self.owed = self.owed_later.pop_front();
+    }
+
+    /// How many of the files that the earlier run had read come after the one being read.
+    #[cfg(feature = "daemon")]
+    pub fn files_owed(&self) -> usize {
+        self.owed_later.len()
     }
 
     /// The place after the last bytes or change given.
@@ -145,11 +167,16 @@ impl Follower {
             self.reopen(id)?;
         }
         let offset = self.place.cursor.offset;
-        if self.owed.take_if(|owed| owed.to.offset <= offset).is_some_and(|owed| owed.complete) {
+        let paid = self.owed.take_if(|owed| owed.to.offset <= offset && self.owed_later.is_empty());
+        if paid.is_some_and(|owed| owed.complete) {
             return Ok(Next::Complete);
+        }
+        if self.writer_exit.is_none() && self.completion.writer_has_exited() {
+            self.writer_exit = Some(Instant::now());
         }
         // Asked before reading, so that the writer's last bytes are not missed.
         let complete = self.control.is_complete()
+            || self.writer_exit.is_some_and(|exit| exit.elapsed() >= STOP_GRACE)
             || self.completion.is_due(self.last_change.elapsed(), text.at_bgzf_end());
         loop {
             if let Some(current) = &self.current {
@@ -166,7 +193,7 @@ impl Follower {
                             self.place.opening = first_bytes(&current.file);
                         }
                         self.new_bytes = bytes;
-                        return Ok(Next::Bytes);
+                        return Ok(self.try_new_bytes(text).map_or(Next::Bytes, Next::Changed));
                     }
                     None => {
                         (self.current, self.loss) = (None, Some(Loss::Truncated));
@@ -193,6 +220,24 @@ impl Follower {
                 Look::Nothing | Look::Later => return Ok(Next::Idle),
             }
         }
+    }
+
+    /// Goes back to the start of a file that was wrongly taken to go on.
+    fn try_new_bytes(&mut self, text: &mut dyn TextSoFar) -> Option<Change> {
+        let trial = self.place.trial.as_mut()?;
+        let decoder = self.trial_decoder.get_or_insert_with(|| trial.decoder());
+        let verdict = trial.push(decoder, &self.buffer[self.new_bytes.clone()], text)?;
+        (self.place.trial, self.trial_decoder) = (None, None);
+        (verdict == Verdict::GoesBack).then(|| {
+            self.rewind();
+            let what = format!("goes back after all, and so {STARTS_OVER}");
+            Change { leaves_file: true, ..self.change(Effect::StartOver, &what) }
+        })
+    }
+
+    fn rewind(&mut self) {
+        (self.place.cursor, self.owed) = (Cursor::default(), None);
+        self.owed_later.clear();
     }
 
     fn end(&self) -> Result<Next> {

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Follower, Loss};
+use super::{Follower, Loss, STARTS_OVER};
 use crate::{
     Result,
     pipeline::follow::{
@@ -11,6 +11,7 @@ use crate::{
         cursor::checksum,
         files::Opened,
         opening::{FirstLine, OPENING_BYTES, first_bytes, first_line},
+        trial::{Trial, Verdict},
     },
 };
 
@@ -51,8 +52,9 @@ impl Follower {
             }
         }
         let Some(next) = next.filter(|next| next.length > 0) else { return Ok(Look::Nothing) };
+        let limit = self.owed.map_or(u64::MAX, |owed| owed.to.offset);
         if let Some(current) = &self.current
-            && current.length_now()? > self.place.cursor.offset
+            && current.length_now()?.min(limit) > self.place.cursor.offset
         {
             return Ok(Look::Again);
         }
@@ -89,6 +91,17 @@ impl Follower {
             return Ok(look);
         }
 
+        if let Some(later) = self.owed_later.front()
+            && self.place.cursor == read
+            && later.to.ends_are_in(&next.file)?
+        {
+            // The earlier run joined these two, and has said so.
+            self.adopt(next)?;
+            (self.place.cursor, self.owed) = (Cursor::default(), self.owed_later.pop_front());
+            (self.place.trial, self.trial_decoder) = (None, None);
+            return Ok(Look::Again);
+        }
+
         let is_final = complete || is_rotated;
         let may_wait = self.await_growth(&next) < CATCH_UP && !is_final;
         let effect = if self.owed.is_some() {
@@ -96,12 +109,18 @@ impl Follower {
         } else if text.is_variants() {
             match first_line(&next.file, is_final) {
                 FirstLine::Awaited if !is_final => return Ok(Look::Nothing),
-                FirstLine::Record { contig, position, after_header }
-                    if text.goes_back(&contig, position)? || (after_header && text.is_empty()) =>
+                FirstLine::Fragment => Effect::None,
+                FirstLine::Record { contig, after_header: false }
+                    if ends_old_line(&contig, old_is_kept, text)? =>
                 {
+                    Effect::None
+                }
+                FirstLine::Record { after_header: true, .. } if text.is_empty() => {
                     Effect::StartOver
                 }
-                FirstLine::Fragment => Effect::None,
+                _ if Trial::of_file(&next.file, is_final, text) == Some(Verdict::GoesBack) => {
+                    Effect::StartOver
+                }
                 _ => Effect::NextFile,
             }
         } else {
@@ -117,6 +136,8 @@ impl Follower {
         if effect == Effect::StartOver && is_shorter && may_wait {
             return Ok(Look::Nothing);
         }
+        let is_on_trial = effect == Effect::NextFile && text.is_variants();
+        (self.place.trial, self.trial_decoder) = (is_on_trial.then(Trial::default), None);
         self.begin(next, effect).map(Look::Changed)
     }
 
@@ -155,7 +176,7 @@ impl Follower {
         let offset = self.place.cursor.offset;
         let what = if effect == Effect::StartOver {
             self.place.opening.clear();
-            "starts over; searching it from its start, so matches may come again".into()
+            STARTS_OVER.into()
         } else if self.current.is_some() {
             "goes on where the old one ended".into()
         } else {
@@ -163,7 +184,7 @@ impl Follower {
         };
         let change = self.change_to(&next, effect, &what);
         self.adopt(next)?;
-        (self.place.cursor, self.owed) = (Cursor::default(), None);
+        self.rewind();
         Ok(Change { leaves_file: true, ..change })
     }
 
@@ -191,4 +212,14 @@ impl Follower {
             false => self.change(effect, &format!("was rotated to {name}, which {what}")),
         }
     }
+}
+
+/// Whether a first line that looks like a record on `contig` is the rest of the old file's last.
+fn ends_old_line(contig: &[u8], old_is_kept: bool, text: &mut dyn TextSoFar) -> Result<bool> {
+    let tabs = match text.unfinished_line() {
+        [] => return Ok(false),
+        line => memchr::memchr_iter(b'\t', line).count(),
+    };
+    // The rest of a CHROM can be a contig too, as with 1 and 21.
+    Ok((tabs == 0 && old_is_kept) || (tabs < 7 && text.least_position(contig)?.is_none()))
 }
