@@ -4,7 +4,8 @@ use super::{
     PatternFileOptions,
     cells::{Delimiter, Row, next_row},
     lines::Line,
-    spelling::Likeness,
+    spacing,
+    spelling::{Likeness, SURELY_A_SEQUENCE},
     titles::{
         is_heading, is_name_of_pattern, is_name_title, is_sequence_title, mentions_sequence, words,
     },
@@ -19,8 +20,6 @@ const DELIMITERS: [Delimiter; 5] = [
     Delimiter::Byte(b';'),
     Delimiter::Spaces,
 ];
-/// Shorter cells may be IUPAC codes by chance: `ATM`, `R`, `NGG`.
-const SURELY_A_SEQUENCE: usize = 8;
 const SEQUENCE_FLAG: &str = "--sequence-column";
 
 pub(super) struct Layout {
@@ -57,13 +56,18 @@ impl Layout {
         let sequence = sequence.map_err(|error| error.at_line(titles.unwrap_or(top).line))?;
 
         let mut start = body;
-        if header.is_none() {
+        if !header.is_some_and(|row| is_surely_header(&table.rows[row], sequence, options)) {
             start = table.first_data_row(body, sequence);
             header = (0..start).next_back().filter(|&row| !table.rows[row].is_comment);
             for row in table.rows[..start].iter().filter(|row| !row.is_comment) {
                 let text = excerpt(&row.cells.join(&b' '));
                 tracing::warn!("{file_name:?}, line {}: took {text:?} for a title", row.line);
             }
+        }
+        let has_columns = table.width() > 1
+            && (sequence > 0 || header.is_some() || table.delimiter == Delimiter::Byte(b'\t'));
+        if options.alphabet == Alphabet::Dna && !has_columns {
+            warn_of_joined_words(&table.rows[start..], file_name);
         }
         let titles = header.map(|row| &table.rows[row]);
         let name = match &options.name_column {
@@ -100,6 +104,10 @@ impl Table {
 
     fn best(sample: &[Line], options: &PatternFileOptions) -> Self {
         let has_flags = options.sequence_column.is_some() || options.name_column.is_some();
+        let needs_columns = options.name_column.is_some()
+            || options.sequence_column.iter().flat_map(|given| given.parse()).any(|n: usize| n > 1);
+        let is_spaced = needs_columns
+            || spacing::is_table(&Self::new(sample, Delimiter::Spaces).rows, options.alphabet);
         let rank = |table: &Self| {
             let header = table.titled_header(None, options).map(|row| &table.rows[row]);
             let has_header = header.is_some();
@@ -123,8 +131,12 @@ impl Table {
                     Delimiter::None | Delimiter::Spaces => false,
                 };
             // A typing error must not make `ACG TXG` a table, nor a word a table of prose.
-            let is_credible = table.delimiter != Delimiter::Spaces
-                || sure > 0 && !table.likeness.iter().any(|row| is_grouped(row));
+            let is_credible = match table.delimiter {
+                Delimiter::Spaces => {
+                    is_spaced || sure > 0 && !table.likeness.iter().any(|row| is_grouped(row))
+                }
+                Delimiter::None | Delimiter::Byte(_) => !is_spaced || table.width() > 1,
+            };
             let splits_header = is_split && header.is_some_and(|row| row.cells.len() > 1);
             (is_credible, found, is_split, splits_header)
         };
@@ -162,12 +174,8 @@ impl Table {
         options: &PatternFileOptions,
     ) -> Option<usize> {
         const MOST_TITLE_ROWS: usize = 20;
-        let flags = [&options.sequence_column, &options.name_column];
         let is_title = |cell: &[u8], width: usize| {
-            let is_given = |flag: &String| {
-                flag.parse::<usize>().is_err() && cell.eq_ignore_ascii_case(flag.as_bytes())
-            };
-            flags.into_iter().flatten().any(is_given)
+            is_given_title(cell, options)
                 || match options.alphabet {
                     Alphabet::Dna => mentions_sequence(cell) || is_name_title(cell),
                     Alphabet::Text => width > 1 && is_sequence_title(cell),
@@ -197,7 +205,8 @@ impl Table {
             let text = self.rows[row].cell(sequence);
             // In a list of sequences, a lone word is more likely a faulty one than a title.
             let is_lone_word = self.width() == 1 && cell.length == text.len() && !is_heading(text);
-            cell.is_valid || cell.is_close || is_lone_word
+            let is_modified = text.starts_with(b"/");
+            cell.is_valid || cell.is_close || is_lone_word || is_modified
         };
         (0..sure_start).find(may_be_data).unwrap_or(sure_start)
     }
@@ -230,6 +239,13 @@ impl Table {
         if columns.is_empty() {
             columns.extend((0..self.width()).filter(|&column| mentions_sequence(title(column))));
         }
+        if !columns.iter().any(|&column| is_sequence_title(title(column))) {
+            let is_claimed = |&column: &usize| self.claims_sequences(body, column, title(column));
+            columns.extend((0..self.width()).filter(is_claimed));
+            columns.sort_unstable();
+            columns.dedup();
+        }
+        let may_be_meant = |column| alphabet == Alphabet::Text || self.has_dna(body, column, 1);
         let mentions: Vec<usize> =
             columns.iter().copied().filter(|&column| mentions_sequence(title(column))).collect();
         let shown = |column: usize| match title(column) {
@@ -239,7 +255,7 @@ impl Table {
         match (&columns[..], &mentions[..]) {
             ([only], _) => Ok(*only),
             ([], _) if self.width() <= 1 => Ok(0),
-            (_, [only]) if is_sequence_title(title(*only)) => Ok(*only),
+            (_, [only]) if is_sequence_title(title(*only)) && may_be_meant(*only) => Ok(*only),
             ([first, second, ..], _) => Err(Error::input(format!(
                 "columns {} and {} could both be the sequence",
                 shown(*first),
@@ -255,16 +271,41 @@ impl Table {
         }
     }
 
-    /// The columns in which most cells are DNA, less those that have only short words.
+    /// Whether a column's title speaks for it, however short or faulty its cells are.
+    fn claims_sequences(&self, body: usize, column: usize, title: &[u8]) -> bool {
+        if is_sequence_title(title) {
+            // `seq` may also count the rows.
+            return !self.column(body, column).any(is_number);
+        }
+        mentions_sequence(title) && !is_name_title(title) && self.has_dna(body, column, 4)
+    }
+
+    fn has_dna(&self, body: usize, column: usize, least_length: usize) -> bool {
+        let mut cells = self.likeness[body..].iter().filter_map(|row| row.get(column));
+        cells.any(|cell| (cell.is_valid || cell.is_close) && cell.length >= least_length)
+    }
+
+    /// The columns that have a sure sequence or are mostly DNA, less those with only short words.
     fn columns_of_dna(&self, body: usize) -> Vec<usize> {
         let longest_if_dna = |column: usize| {
             let cells = self.likeness[body..].iter().filter_map(|row| row.get(column));
-            let filled: Vec<&Likeness> = cells.filter(|cell| cell.length > 0).collect();
+            let filled: Vec<&Likeness> = cells.filter(|cell| !cell.is_blank).collect();
             let dna = filled.iter().filter(|cell| cell.is_valid || cell.is_close);
             let longest = dna.clone().map(|cell| cell.length).max()?;
-            (2 * dna.count() > filled.len()).then_some((column, longest))
+            let is_sure = |cell: &&Likeness| {
+                cell.is_valid && cell.is_close && cell.length >= SURELY_A_SEQUENCE
+            };
+            let is_dna = dna.clone().any(is_sure) || 2 * dna.count() > filled.len();
+            is_dna.then_some((column, longest))
         };
-        let columns: Vec<(usize, usize)> = (0..self.width()).filter_map(longest_if_dna).collect();
+        let mut columns: Vec<_> = (0..self.width()).filter_map(longest_if_dna).collect();
+        let has_names = |&(column, longest): &(usize, usize)| {
+            let mut cells = self.likeness[body..].iter().filter_map(|row| row.get(column));
+            longest < SURELY_A_SEQUENCE && cells.all(|cell| cell.is_word || !cell.is_valid)
+        };
+        if !columns.iter().all(has_names) {
+            columns.retain(|column| !has_names(column));
+        }
         let longest = columns.iter().map(|&(_, length)| length).max().unwrap_or(0);
         let enough = (longest / 2 + 1).min(SURELY_A_SEQUENCE);
         // The pools or strands of a BED file are no sequences.
@@ -301,6 +342,36 @@ impl Table {
 
     fn column(&self, start: usize, column: usize) -> impl Iterator<Item = &[u8]> {
         self.rows[start..].iter().filter(|row| !row.is_comment).map(move |row| row.cell(column))
+    }
+}
+
+fn is_given_title(cell: &[u8], options: &PatternFileOptions) -> bool {
+    let mut flags = [&options.sequence_column, &options.name_column].into_iter().flatten();
+    flags.any(|flag| flag.parse::<usize>().is_err() && cell.eq_ignore_ascii_case(flag.as_bytes()))
+}
+
+/// A known word is not enough: `seq_F,TODO` and `p1,no sequence` are faulty rows.
+fn is_surely_header(row: &Row, sequence: usize, options: &PatternFileOptions) -> bool {
+    let is_title = |cell: &Vec<u8>| {
+        is_given_title(cell, options) || is_name_title(cell) || is_sequence_title(cell)
+    };
+    let is_numbered = sequence > 0 && row.cell(0).iter().any(u8::is_ascii_digit);
+    let title = row.cell(sequence);
+    row.is_comment
+        || row.cells.iter().any(is_title)
+        || !is_numbered && (mentions_sequence(title) || is_heading(title))
+}
+
+fn warn_of_joined_words(rows: &[Row], file_name: &str) {
+    let is_joined = |row: &&Row| {
+        !row.is_comment && spacing::is_doubtful(row.cell(0)) && Likeness::of(row.cell(0)).is_valid
+    };
+    if let Some(row) = rows.iter().find(is_joined) {
+        tracing::warn!(
+            "{file_name:?}, line {}: took {:?} for one sequence; if these are cells, put tabs between them",
+            row.line,
+            excerpt(row.cell(0))
+        );
     }
 }
 

@@ -3,6 +3,7 @@
 mod cells;
 mod layout;
 mod lines;
+mod spacing;
 mod spelling;
 #[cfg(test)]
 mod tests;

@@ -2,6 +2,8 @@
 
 use crate::{Alphabet, text::base_set};
 
+/// Shorter cells may be IUPAC codes by chance: `ATM`, `R`, `NGG`.
+pub(super) const SURELY_A_SEQUENCE: usize = 8;
 const PRIMES: [char; 7] = ['\'', '′', '’', '‘', '´', '`', 'ʹ'];
 const DASHES: [char; 6] = ['-', '‐', '‑', '–', '—', '−'];
 
@@ -38,6 +40,10 @@ pub(super) struct Likeness {
     pub(super) is_valid: bool,
     /// It is mostly plain bases, as a sequence with a typing error is and a word is not.
     pub(super) is_close: bool,
+    /// It is short and in mixed case, with more than bases, as `BamHI` is.
+    pub(super) is_word: bool,
+    /// It says that there is nothing, as `-` and `n/a` do.
+    pub(super) is_blank: bool,
 }
 
 impl Likeness {
@@ -45,7 +51,7 @@ impl Likeness {
         let letters = letters(cell, Alphabet::Dna);
         let length = letters.len();
         if length == 0 || TITLES_IN_IUPAC_CODES.iter().any(|title| title.as_bytes() == letters) {
-            return Self { length, ..Self::default() };
+            return Self { length, is_blank: length == 0, ..Self::default() };
         }
         let is_base = |letter: &&u8| b"ACGTU".contains(letter);
         let longest_run = letters.split(|letter| !is_base(&letter)).map(<[u8]>::len).max();
@@ -54,9 +60,17 @@ impl Likeness {
             is_valid: letters.iter().all(|&letter| letter == b'I' || base_set(letter) != 0),
             is_close: 10 * letters.iter().filter(is_base).count() >= 7 * length
                 || longest_run >= Some(8),
+            is_word: length < SURELY_A_SEQUENCE
+                && cell.iter().any(u8::is_ascii_lowercase)
+                && cell.iter().any(u8::is_ascii_uppercase)
+                && letters.iter().any(|letter| !is_base(&letter) && *letter != b'N'),
+            is_blank: !letters.iter().any(u8::is_ascii_alphanumeric)
+                || BLANKS.iter().any(|blank| blank.as_bytes() == letters),
         }
     }
 }
+
+const BLANKS: [&str; 6] = ["N/A", "#N/A", "N.A.", "NONE", "NULL", "TBD"];
 
 /// Titles of columns that would pass for sequences. No one searches for these.
 const TITLES_IN_IUPAC_CODES: [&str; 12] = [

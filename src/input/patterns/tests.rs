@@ -147,3 +147,73 @@ fn equal_names_are_told_apart_without_taking_another_pattern_s() {
     make_names_unique(&mut patterns);
     assert_eq!(patterns.map(|pattern| pattern.name), ["a", "a#3", "a#2", "b", "a#4", "a#2#2"]);
 }
+
+const A: &str = "ACGTTGCAACGGATCCTTAG";
+const B: &str = "TTGACCAGTCAGGCATCGAA";
+
+/// With `<A>` and `<B>` for two sequences, in the text and in the result or error.
+fn read_short(text: &str, options: &PatternFileOptions) -> String {
+    let read = read_with(text.replace("<A>", A).replace("<B>", B).as_bytes(), options);
+    read.unwrap_or_else(|error| error.to_string()).replace(A, "<A>").replace(B, "<B>")
+}
+
+#[test]
+fn spaces_split_a_table_as_tabs_do() {
+    for (text, column, expected) in [
+        ("name sequence\nN <A>\nS <B>", None, "N=<A> S=<B>"),
+        ("name sequence\nCAT <A>\nTAT <B>", None, "CAT=<A> TAT=<B>"),
+        ("N <A>\nS <B>", None, "N=<A> S=<B>"),
+        ("BamHI GGATCC\nSmaI CCCGGG", None, "BamHI=GGATCC SmaI=CCCGGG"),
+        ("GGATCC BamHI\nGAATTC EcoRI", None, "BamHI=GGATCC EcoRI=GAATTC"),
+        ("ACTB <A>\nTP53 <B>", None, "ACTB=<A> TP53=<B>"),
+        ("<A> ACTB\n<B> TP53", None, "ACTB=<A> TP53=<B>"),
+        ("GATA1 AGATAA", None, "GATA1=AGATAA"),
+        ("CAT <A>\nTAT <B>", Some("2"), "CAT=<A> TAT=<B>"),
+        ("<A> <B>", Some("1"), "<B>=<A>"),
+        ("<A> <B>", Some("2"), "<A>=<B>"),
+        ("<A> <B>", None, "line 1: columns 1 and 2 could both"),
+        ("N <A> <B>", None, "line 1: columns 2 and 3 could both"),
+    ] {
+        for text in [text.into(), text.replace(' ', "\t")] {
+            let found = read_short(&text, &columns(column, None));
+            assert!(found.starts_with(expected), "{text:?}: {found}");
+        }
+    }
+}
+
+#[test]
+fn groups_are_one_sequence_and_raise_no_doubt() {
+    for text in [
+        "ACG TTG",
+        "AC GTT GCA AC",
+        "NNN GGN TGY ACG T",
+        "ACGTTGCAAC GGATCCTTAG TT",
+        "GGNTGYMGNA ARGTNACNGC",
+        "5'- ACGTTGCAACGGATCC -3'",
+        "5'-ACGTTGCAACGGATCC TTGACCAGTCAGGCAT-3'",
+        "ACGTTGCAACGGATCC # p1",
+    ] {
+        let letters = String::from_utf8(spelling::letters(text.as_bytes(), Alphabet::Dna)).unwrap();
+        for title in ["", "Primer sequences\n"] {
+            assert_eq!(read(&format!("{title}{text}")).unwrap(), format!("{letters}={letters}"));
+        }
+        assert!(!spacing::is_doubtful(text.as_bytes()), "{text}");
+    }
+}
+
+#[test]
+fn no_column_or_row_of_sequences_is_passed_over() {
+    for (text, expected) in [
+        ("name,sequence,target\ns1,GACTTG,<A>\ns2,GCATGC,<B>", "s1=GACTTG s2=GCATGC"),
+        ("name,sequence,target\ns1,,<A>\ns2,,<B>", "line 1: columns 2 (sequence) and 3 (target)"),
+        ("name,sequence,target\ns1,TODO,<A>", "line 1: columns 2 (sequence) and 3 (target)"),
+        ("name,tag seq,target\ns1,GACTTG,<A>", "line 1: columns 2 (tag seq) and 3 (target)"),
+        ("name,fwd,probe\na,<A>,<B>\nb,<B>,-", "line 1: columns 2 (fwd) and 3 (probe)"),
+        ("name,fwd,probe\na,<A>,<B>\nb,<B>,to do\nc,<A>,?", "line 1: columns 2 (fwd) and 3"),
+        ("name,left,right\na,GGATCC,GAATTC\nb,CCCGGG,n/a", "line 1: columns 2 (left) and 3"),
+        ("probe_seq,/56-FAM/ACC/ZEN/GTA/3IABkFQ/\nb,<B>", "line 1: pattern probe_seq has '/'"),
+    ] {
+        let found = read_short(text, &PatternFileOptions::default());
+        assert!(found.starts_with(expected), "{text:?}: {found}");
+    }
+}
