@@ -137,3 +137,13 @@ fn only_the_current_run_and_the_largest_period_are_held() {
         assert!(finder.codes.len() < 500);
     }
 }
+
+#[test]
+fn a_run_with_ambiguous_codes_is_not_counted_anew_for_each_slice() {
+    let options = Options { k: 1, periods: 3..=3, min_length: 0 };
+    let mut finder = Finder::<Bases>::new(&options);
+    for letters in ["ACGACGACGA", "CGRCGAYGAC", "GACSACGAC"] {
+        finder.push(letters.as_bytes(), |_| panic!("the run has not ended")).unwrap();
+        assert_eq!(finder.window.end, 10);
+    }
+}
