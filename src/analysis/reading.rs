@@ -49,7 +49,16 @@ impl Input<'_> {
         accept: Accept,
         mut take: impl FnMut(Event<'_>) -> Result<()>,
     ) -> Result<()> {
-        self.drive(accept, &mut take).map_err(|error| error.in_file(&self.name))
+        let mut is_empty = true;
+        let mut watch = |event: Event<'_>| {
+            is_empty &= !matches!(event, Event::Letters([_, ..]) | Event::Ed([_, ..]));
+            take(event)
+        };
+        self.drive(accept, &mut watch).map_err(|error| error.in_file(&self.name))?;
+        if is_empty {
+            tracing::warn!("{:?} has no sequence", self.name);
+        }
+        Ok(())
     }
 
     fn drive(&mut self, accept: Accept, take: Take) -> Result<()> {

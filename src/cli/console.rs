@@ -84,12 +84,14 @@ impl Console {
     /// Closes a search with its warnings and its one-line summary.
     pub(super) fn summarise(self, summary: &Summary) {
         self.warn_of_skipped(summary);
-        let mut counts = vec![
-            counted(summary.bases, "base"),
-            counted(summary.records, "record"),
-            counted(summary.hits, "hit"),
-            counted(summary.skipped_alleles, "skipped allele"),
-        ];
+        let own = [(summary.hits, "hit"), (summary.skipped_alleles, "skipped allele")];
+        self.note_counts(summary, &own);
+    }
+
+    /// The one-line summary: what was read, a command's `own` counts, and what was filtered.
+    pub(super) fn note_counts(self, summary: &Summary, own: &[(u64, &str)]) {
+        let mut counts = vec![counted(summary.bases, "base"), counted(summary.records, "record")];
+        counts.extend(own.iter().map(|&(count, noun)| counted(count, noun)));
         if summary.filtered_alleles > 0 {
             counts.push(counted(summary.filtered_alleles, "filtered allele"));
         }

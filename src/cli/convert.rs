@@ -79,12 +79,7 @@ pub(super) fn run(args: &Args, console: Console) -> Result<()> {
 
     console.warn_of_skipped(&summary);
     warn_of_lost_paths(&counts, console);
-    let counts = [
-        (summary.bases, "base"),
-        (summary.records, "record"),
-        (counts.segments, "variable segment"),
-    ];
-    console.note(counts.map(|(count, noun)| counted(count, noun)).join(", "));
+    console.note_counts(&summary, &[(counts.segments, "variable segment")]);
     Ok(())
 }
 

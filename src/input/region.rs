@@ -2,10 +2,19 @@
 
 use std::{ops::Range, sync::Arc};
 
-use super::{Region, reference::Reference};
+use super::{
+    Region,
+    reference::{Reference, other_spellings},
+};
 use crate::{Error, Result};
 
 pub(crate) const EVERYWHERE: Range<u64> = 0..u64::MAX / 4;
+
+pub(super) fn warn_if_past_the_end(wanted: &Range<u64>, contig: &str, length: u64, units: &str) {
+    if wanted.start > length {
+        tracing::warn!("the region starts past the end of {contig:?}, which has {length} {units}");
+    }
+}
 
 impl Region {
     /// The contig before the last colon and the values of `end` after it, if those are numbers.
@@ -30,11 +39,16 @@ impl Region {
     }
 
     /// The values of `end` that the region takes in `contig`, if it names that one.
+    ///
+    /// A stream cannot know which contigs are to come, so any spelling of the name counts.
     pub(super) fn ends_in(&self, contig: &str) -> Result<Option<Range<u64>>> {
-        if self.0 == contig {
+        let is_contig = |name: &str| {
+            name == contig || other_spellings(name).iter().any(|other| other == contig)
+        };
+        if is_contig(&self.0) {
             return Ok(Some(EVERYWHERE));
         }
-        self.split().filter(|&(name, _)| name == contig).map(|(_, ends)| ends).transpose()
+        self.split().filter(|&(name, _)| is_contig(name)).map(|(_, ends)| ends).transpose()
     }
 
     /// The reference's name for the region's contig, and the values of `end` in it.

@@ -42,7 +42,12 @@ pub(crate) fn kind_of(
         _ if is_variant_file(start) => Kind::Vcf,
         _ if marks.iter().any(may_become) => return Ok(None),
         (Some(b'>'), _) | (Some(b';'), Alphabet::Dna) => Kind::Fasta,
-        (Some(b'#'), Alphabet::Dna) => Kind::Vcf,
+        (Some(b'#'), Alphabet::Dna) if has_reference => Kind::Vcf,
+        (Some(b'#'), Alphabet::Dna) => match first_after_comments(start) {
+            Some(b'>') => Kind::Fasta,
+            None if !is_whole && start.len() < ENOUGH => return Ok(None),
+            _ => Kind::Vcf,
+        },
         // It will be refused, and the next bytes may tell what to say.
         _ if !is_whole && start.len() < MAGIC && start.first().is_some_and(is_foreign) => {
             return Ok(None);
@@ -77,4 +82,11 @@ pub(crate) fn kind_of(
         }
         _ => Ok(Some(kind)),
     }
+}
+
+fn first_after_comments(text: &[u8]) -> Option<u8> {
+    let lines = text.split(|byte| b"\r\n".contains(byte));
+    lines
+        .filter_map(|line| line.trim_ascii_start().first().copied())
+        .find(|byte| !b"#;".contains(byte))
 }

@@ -2,7 +2,7 @@
 
 use std::{ops::Range, sync::Arc};
 
-use super::Summary;
+use super::{Summary, region::warn_if_past_the_end};
 use crate::{
     Result,
     text::{Allele, Chunk, ChunkText, Cohort, Cover, Graph, Margins, intersection},
@@ -123,6 +123,7 @@ impl Window {
     pub(super) fn finish(mut self, out: &mut Output<'_>) -> Result<()> {
         let mut graph = std::mem::take(&mut self.graph);
         graph.sort();
+        warn_if_past_the_end(&self.wanted, &self.contig, graph.end(), "bases");
         let places = self.cut_at..graph.end() + 1;
         self.send(graph, places, out)
     }

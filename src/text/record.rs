@@ -83,6 +83,12 @@ impl<'a> Record<'a> {
         list.split(|&byte| byte == b',').chain(iter::repeat(filler))
     }
 
+    /// The text for each ALT in an INFO list, without end. A lone value is the first ALT's.
+    fn own_items(&self, key: &str) -> impl Iterator<Item = &'a [u8]> + use<'a> {
+        let list = self.info_value(key).unwrap_or_default();
+        list.split(|&byte| byte == b',').chain(iter::repeat(&[][..]))
+    }
+
     fn info_number<T: FromStr>(&self, key: &str, alt: u32) -> Option<T> {
         number(self.info_items(key).nth(alt as usize - 1)?)
     }
@@ -101,10 +107,10 @@ impl<'a> Record<'a> {
     pub(crate) fn frequencies(&self, key: Option<&str>) -> impl Iterator<Item = Option<f64>> {
         let value = |text| number::<f64>(text).filter(|value| value.is_finite());
         let mut counts = None;
-        self.info_items(key.unwrap_or("AF")).enumerate().map(move |(index, stated)| {
+        self.own_items(key.unwrap_or("AF")).enumerate().map(move |(index, stated)| {
             value(stated).or_else(|| {
                 // Most records have AF, and need no search for these.
-                let lists = || self.info_items("AC").zip(self.info_items("AN")).enumerate();
+                let lists = || self.own_items("AC").zip(self.info_items("AN")).enumerate();
                 let (_, (count, all)) =
                     counts.get_or_insert_with(lists).find(|&(at, _)| at == index)?;
                 Some(value(count)? / value(all).filter(|&all| all > 0.0 && key.is_none())?)

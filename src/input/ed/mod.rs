@@ -11,6 +11,7 @@ pub(crate) use syntax::Syntax;
 
 use super::{
     reader::{Context, Settings},
+    region::warn_if_past_the_end,
     window::{CHUNK_LETTERS, Output},
 };
 use crate::{
@@ -136,6 +137,7 @@ impl EdText {
         let last_run = u64::from(chunk.text.last().is_some_and(|&last| last != b'}'));
         let segments =
             chunk.first_segment + segments_begun(&chunk.text, 0, chunk.text.len()) + last_run;
+        warn_if_past_the_end(&chunk.wanted, &self.contig, segments, "segments");
         self.send(chunk, segments, context, out)
     }
 

@@ -137,6 +137,7 @@ impl FastaParser {
                 self.place = Place::Name;
             }
             b';' if self.line_is_blank && !is_letter => self.place = Place::Comment,
+            b'#' if !self.in_contig => self.place = Place::Comment,
             _ if is_letter || (skipping && self.in_contig) => {
                 if let Some(letters) = letters {
                     letters.push(byte);

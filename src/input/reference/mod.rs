@@ -9,6 +9,7 @@ mod stream;
 #[cfg(test)]
 mod tests;
 
+pub(super) use self::naming::other_spellings;
 use std::{
     collections::{HashMap, HashSet},
     path::Path,

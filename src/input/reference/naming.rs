@@ -6,13 +6,18 @@ use crate::{Error, text::excerpt};
 const MITOCHONDRION: [&str; 4] = ["MT", "chrM", "M", "chrMT"];
 const NAMES_SHOWN: usize = 8;
 
-/// The contigs that `name` would mean under the other naming convention.
-pub(super) fn other_readings(name: &str, catalog: &Catalog) -> Vec<String> {
-    let mut readings = if MITOCHONDRION.contains(&name) {
+/// What `name` would be under the other naming convention.
+pub(in crate::input) fn other_spellings(name: &str) -> Vec<String> {
+    if MITOCHONDRION.contains(&name) {
         MITOCHONDRION.map(String::from).to_vec()
     } else {
         vec![name.strip_prefix("chr").map_or_else(|| format!("chr{name}"), String::from)]
-    };
+    }
+}
+
+/// The contigs that have one of those names.
+pub(super) fn other_readings(name: &str, catalog: &Catalog) -> Vec<String> {
+    let mut readings = other_spellings(name);
     readings.retain(|reading| catalog.find(reading).is_some());
     readings
 }

@@ -13,6 +13,8 @@ pub(super) struct Alts {
     /// Symbolic alleles and breakends.
     pub without_sequence: u64,
     pub filtered: u64,
+    /// Whether an allele of any record so far had a frequency. None before the first allele.
+    pub any_frequency: Option<bool>,
 }
 
 impl Alts {
@@ -56,6 +58,7 @@ impl Alts {
                     Some(allele)
                 }
             };
+            self.any_frequency = self.any_frequency.max(Some(frequency.is_some()));
             // An allele of unknown frequency stays: a missed hit is worse than a rare one.
             let is_rare =
                 frequency.zip(options.min_frequency).is_some_and(|(it, least)| it < least);

@@ -19,6 +19,8 @@ pub(in crate::input) struct VariantsState {
     unchecked_deletions: Vec<(u64, Origin)>,
     fields: usize,
     #[serde(default)]
+    columns: Option<usize>,
+    #[serde(default)]
     preamble: Option<u64>,
     origin: Origin,
     #[serde(default)]
@@ -65,6 +67,7 @@ impl Variants {
             contig,
             unchecked_deletions: self.unchecked_deletions.clone(),
             fields: self.fields,
+            columns: self.columns,
             preamble: self.preamble,
             origin: self.origin.clone(),
             roster: self.roster.clone(),
@@ -104,7 +107,7 @@ impl Variants {
                 (contig.name, contig.position) = (saved.name, saved.position);
             }
         }
-        self.preamble = state.preamble;
+        (self.preamble, self.columns) = (state.preamble, state.columns);
         (self.unchecked_deletions, self.fields, self.origin) =
             (state.unchecked_deletions, state.fields, state.origin);
         Ok(())

@@ -6,6 +6,7 @@ mod alleles;
 mod backbone;
 mod checkpoint;
 mod contig;
+mod fields;
 mod indexed;
 mod lines;
 mod samples;
@@ -75,6 +76,8 @@ pub(super) struct Variants {
     unchecked_deletions: Vec<(u64, Origin)>,
     /// The fields that a record must have.
     fields: usize,
+    /// Those of the `#CHROM` line.
+    columns: Option<usize>,
     /// The lines that the file starts with which are no record, until it names its columns.
     preamble: Option<u64>,
     pub origin: Origin,
@@ -104,6 +107,7 @@ impl Variants {
             contig: None,
             unchecked_deletions: Vec::new(),
             fields: FIXED_FIELDS,
+            columns: None,
             preamble: None,
             origin: Origin::default(),
             alts: Alts::default(),
@@ -116,7 +120,7 @@ impl Variants {
 
     pub(super) fn begin_file(&mut self, file: &str) {
         self.origin = Origin { file: file.into(), line: 0 };
-        (self.fields, self.preamble) = (FIXED_FIELDS, Some(0));
+        (self.fields, self.columns, self.preamble) = (FIXED_FIELDS, None, Some(0));
     }
 
     /// Fails if the file ended before both its `#CHROM` line and its first record.
@@ -178,8 +182,7 @@ impl Variants {
         if memchr::memmem::find(line, b"\r#CHROM").is_some()
             || line.starts_with(b"#CHROM") && line.trim_ascii_end().contains(&b'\r')
         {
-            return Err(Error::input("the lines end in a carriage return alone")
-                .cure("change them on the way, as in <(tr '\\r' '\\n' <FILE)"));
+            return Err(fields::carriage_returns());
         }
         let number = self.origin.line;
         self.preamble = self.preamble.and_then(|lines| (lines + 1 == number).then_some(number));
@@ -195,6 +198,7 @@ impl Variants {
                 .cure("raise --max-samples"));
             }
             self.fields = if samples > 0 { columns } else { FIXED_FIELDS };
+            self.columns = (columns >= FIXED_FIELDS).then_some(columns);
             if let Some(roster) = &mut self.roster {
                 let names =
                     line.trim_ascii_end().split(|&byte| byte == b'\t').skip(FIXED_FIELDS + 1);
@@ -212,13 +216,10 @@ impl Variants {
         out: &mut Output<'_>,
     ) -> Result<(), Fault> {
         if let Some(fields) = fields.filter(|&fields| fields < self.fields) {
-            let cause = format!("the line has {fields} tab-separated fields, not {}", self.fields);
-            let cure = if fields == 1 && line.contains(&b' ') {
-                "separate the fields with tabs"
-            } else {
-                "the file may be cut off: copy or make it again"
-            };
-            return Err(Fault::Record(Error::input(cause).cure(cure)));
+            return Err(Fault::Record(fields::too_few(line, fields, self.fields)));
+        }
+        if fields > Some(self.columns.unwrap_or(self.fields)) {
+            fields::check_surplus(line, self.columns).map_err(Fault::Record)?;
         }
         let record = Record::split(line);
         let position = number(record.position)
@@ -398,6 +399,12 @@ impl Variants {
     pub(super) fn end(&mut self, out: &mut Output<'_>) -> Result<()> {
         if self.preamble == Some(0) && self.begun.is_empty() && self.origin.line == 0 {
             tracing::warn!("{:?} is empty, so the reference has no variants", self.origin.file);
+        }
+        if self.options.min_frequency.is_some() && self.alts.any_frequency == Some(false) {
+            let key = self.options.frequency_key.as_deref().unwrap_or("AF");
+            tracing::warn!(
+                "no allele has a frequency in INFO key {key:?}, so --min-af left none out; name the right key with --af-key"
+            );
         }
         loop {
             self.finish_contig(out)?;

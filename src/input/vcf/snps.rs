@@ -19,6 +19,7 @@ pub(super) struct Snps<'a> {
     last_position: u64,
     most_bytes: usize,
     least_tabs: usize,
+    most_tabs: usize,
     longest_line: usize,
 }
 
@@ -40,6 +41,7 @@ impl<'a> Snps<'a> {
             name: &contig.name,
             position: &mut contig.position,
             least_tabs: variants.fields - 1,
+            most_tabs: variants.columns.unwrap_or(variants.fields) - 1,
             longest_line: options.limits.line_bytes.min(1 << 24),
         })
     }
@@ -57,6 +59,7 @@ impl<'a> Snps<'a> {
         let [name_end, position_end, id_end, ref_end, alt_end] = ends;
         let has_snp_shape = (alt_end < 64) & (ref_end == id_end + 2) & (alt_end == id_end + 4);
         let fits = (shape.tabs >= self.least_tabs)
+            & (shape.tabs <= self.most_tabs)
             & (shape.len <= self.longest_line)
             & (self.graph.bytes.len() < self.most_bytes);
         if !(has_snp_shape & fits)

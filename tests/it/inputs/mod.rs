@@ -7,6 +7,7 @@ mod limits;
 mod real_data;
 mod refusals;
 mod selection;
+mod warnings;
 
 use std::{
     fs,

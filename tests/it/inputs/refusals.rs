@@ -11,7 +11,9 @@ fn with_third(record: &str) -> String {
 
 #[test]
 fn a_faulty_record_stops_the_run_or_is_skipped_and_counted() {
-    let faults: [(&str, &[&str]); 12] = [
+    let faults: [(&str, &[&str]); 14] = [
+        ("chr1\t21\t.\tT\tG\t.\t.\t.chr1\t22\t.\tT\tG\t.\t.\t.", &["15", "#CHROM", "newline"]),
+        ("chr1\t21\t.\tT\tG\t.\t.\t.\tGT\t0|1", &["10", "#CHROM"]),
         ("chr1\t21\t.\tCC\tG\t.\t.\t.", &["CC", "TT", "build"]),
         ("chr1\t99\t.\tT\tG\t.\t.\t.", &["99", "41"]),
         ("chr1\t41\t.\tTT\tT\t.\t.\t.", &["41"]),
@@ -82,6 +84,36 @@ fn a_line_cut_among_its_samples_has_too_few_fields() {
 }
 
 #[test]
+fn records_that_run_together_are_refused_but_spare_tabs_and_a_format_are_not() {
+    let samples = format!("{COLUMNS}\tFORMAT\tA\n");
+    let (sites, format) = (format!("{COLUMNS}\n"), format!("{COLUMNS}\tFORMAT\n"));
+    for (header, tail) in [
+        ("", ""),
+        ("", "\t"),
+        ("", "\tGT\t1\t0"),
+        (&sites, "\t\t"),
+        (&sites, "\tGT"),
+        (&format, ""),
+        (&format, "\tGT"),
+        (&samples, "\tGT\t0|1"),
+        (&samples, "\tGT\t0|1\t"),
+    ] {
+        // The second record is a SNP with enough behind it for the short cut.
+        let snp = "chr1\t10\t.\tA\tC\t.\t.\t.";
+        let [a, b, c, d] = RECORDS;
+        let lines = [a, snp, b, c, d].map(|record| format!("{record}{tail}\n"));
+        let whole = format!("{header}{}{}", lines.concat(), "\n".repeat(80));
+        assert_eq!(
+            Search::on(FASTA, &whole).by_pushing(usize::MAX),
+            (ROWS.map(String::from).into(), None)
+        );
+        let glued = whole.replace(&lines[1], &format!("{snp}{tail}"));
+        let line = 2 + header.lines().count();
+        Search::on(FASTA, glued).is_refused(&format!("input, line {line}"), &["fields", "newline"]);
+    }
+}
+
+#[test]
 fn a_header_that_is_cut_off_is_no_vcf_without_records() {
     Search::on(FASTA, &META[..30]).is_refused("input, line 2", &["cut off"]);
     Search::on(FASTA, META).is_refused("input, line 4", &["cut off"]);
@@ -92,7 +124,7 @@ fn a_header_that_is_cut_off_is_no_vcf_without_records() {
 
 #[test]
 fn a_vcf_with_carriage_returns_alone_is_not_taken_for_its_header() {
-    for text in [vcf(&RECORDS), vcf(&RECORDS).replace(META, "")] {
+    for text in [vcf(&RECORDS), vcf(&RECORDS).replace(META, ""), RECORDS.join("\n")] {
         Search::on(FASTA, text.replace('\n', "\r")).is_refused("input, line 1", &["tr '"]);
     }
 }

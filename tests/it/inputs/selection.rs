@@ -57,6 +57,17 @@ fn an_alt_that_af_passes_over_has_its_own_count() {
 }
 
 #[test]
+fn a_lone_frequency_or_count_is_the_first_alt_s() {
+    for info in ["AF=0.001", "AC=1;AN=1000"] {
+        for (alts, kept) in [("G,T", &[ROWS[0], ROWS[3]][..]), ("T,G", &[ROWS[3]])] {
+            Search::on(FASTA, vcf(&[&format!("chr1\t9\t.\tC\t{alts}\t.\t.\t{info}")]))
+                .with("--min-af 0.1", |options| options.min_frequency = Some(0.1))
+                .gives(kept);
+        }
+    }
+}
+
+#[test]
 fn another_key_can_hold_the_frequencies() {
     for search in searches() {
         let search = search.with("--min-af 0.2 --af-key EUR_AF", |options| {
@@ -77,4 +88,20 @@ fn json_gives_ids_and_frequencies() {
         assert_eq!(column("allele_ids"), json!([["rs1"], null, ["rs3"], null, null]));
         assert_eq!(column("allele_frequencies"), json!([[0.1], [0.25], [0.5], null, null]));
     }
+}
+
+#[test]
+fn a_region_finds_a_fasta_s_contig_by_its_other_name() {
+    let folder = Folder::with(&[("input", FASTA.replace("GATCACA", PATTERN).as_bytes())]);
+    for (region, contig) in [("1", "chr1"), ("1:1-20", "chr1"), ("MT", "chrM")] {
+        let run = folder.run(&format!("search -p {PATTERN} input --region {region}"));
+        assert_eq!(run.columns("contig"), [contig]);
+    }
+}
+
+#[test]
+fn comments_may_stand_before_a_fasta() {
+    let fasta = format!("# made by hand\n\n## twice\n{FASTA}");
+    Search::of(&fasta).gives(&[ROWS[3]]);
+    Search::on(&fasta, vcf(&RECORDS)).gives(&ROWS);
 }
