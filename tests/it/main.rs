@@ -3,6 +3,7 @@
 mod analysis;
 mod command_line;
 mod docs;
+mod edges;
 mod formats;
 mod guides;
 mod haplotypes;
