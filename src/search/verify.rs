@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     Result,
-    text::{Detours, merge_ranges},
+    text::{Cover, Detours, merge_ranges},
 };
 
 /// A range of places with more candidates than this is halved, to bound the hits held at once.
@@ -53,6 +53,7 @@ impl Job<'_, '_> {
 #[derive(Debug, Default)]
 pub(super) struct Verifier {
     core: Core,
+    cover: Cover,
     trace: Trace,
     targets: Vec<Range<u64>>,
     ends: Vec<End>,
@@ -78,8 +79,11 @@ impl Verifier {
         let length = places.end - places.start;
         let margins =
             job.plan.margins.reach as u64 + (window.end - window.start).saturating_sub(length);
-        if weight > MOST_CANDIDATES && length > 8 * margins {
-            let middle = places.start.midpoint(places.end);
+        let middle = places.start.midpoint(places.end);
+        if weight > MOST_CANDIDATES
+            && length > 8 * margins
+            && length > 8 * self.context(job, middle)
+        {
             self.verify(job, places.start..middle, emit)?;
             return self.verify(job, middle..places.end, emit);
         }
@@ -95,6 +99,18 @@ impl Verifier {
         }
         self.hits.sort_by_key(Hit::order);
         self.emit_hits(job, emit)
+    }
+
+    /// The positions that the rows at `place` depend on. Deletions can make those many.
+    fn context(&mut self, job: Job<'_, '_>, place: u64) -> u64 {
+        let targets = place..place + 1;
+        self.cover.fill(
+            job.view.graph,
+            job.view.alleles,
+            std::slice::from_ref(&targets),
+            job.plan.margins.reach,
+        );
+        self.cover.spans.iter().map(|span| span.end - span.start).sum()
     }
 
     fn add_hits(&mut self, job: Job<'_, '_>, index: usize, places: &Range<u64>) -> Result<()> {

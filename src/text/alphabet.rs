@@ -17,7 +17,7 @@ pub enum Alphabet {
 /// The IUPAC code of each set of bases, where A is 1, C is 2, G is 4 and T is 8.
 const CODES: &[u8; 16] = b"?ACMGRSVTWYHKDBN";
 
-static BASE_SETS: [u8; 256] = {
+const BASE_SETS: &[u8; 256] = &{
     let mut sets = [0; 256];
     let mut set = 1;
     while set < 16 {

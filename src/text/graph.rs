@@ -175,10 +175,13 @@ impl Graph {
         let Some(block) = bytes.first_chunk::<64>().filter(|_| len <= 64) else {
             return self.add_record(&bytes[..len]);
         };
-        self.bytes.extend_from_slice(&(len as u32).to_le_bytes());
-        let record = self.bytes.len();
-        self.bytes.extend_from_slice(block);
-        self.bytes.truncate(record + len);
+        let record = self.bytes.len() + 4;
+        self.bytes.reserve(68);
+        let (prefix, line) = self.bytes.spare_capacity_mut()[..68].split_at_mut(4);
+        prefix.write_copy_of_slice(&(len as u32).to_le_bytes());
+        line.write_copy_of_slice(block);
+        // SAFETY: the 68 bytes after the old length were just written, and `len` is at most 64.
+        unsafe { self.bytes.set_len(record + len) };
         record as u32
     }
 
@@ -199,11 +202,19 @@ impl Graph {
     /// Adds an allele. They arrive nearly in order of `end`, so a few swaps mostly place it.
     #[inline]
     pub(crate) fn add_allele(&mut self, allele: Allele) {
-        const MOST_SWAPS: usize = 32;
-        let last = self.alleles.len();
+        let is_early = self.alleles.last().is_some_and(|last| last.end > allele.end);
         self.alleles.push(allele);
+        if is_early {
+            self.place_last();
+        }
+    }
+
+    #[cold]
+    fn place_last(&mut self) {
+        const MOST_SWAPS: usize = 32;
+        let last = self.alleles.len() - 1;
         let mut at = last;
-        while at > 0 && self.alleles[at - 1].end > allele.end && !self.unsorted {
+        while at > 0 && self.alleles[at - 1].end > self.alleles[at].end && !self.unsorted {
             self.alleles.swap(at - 1, at);
             at -= 1;
             self.unsorted = last - at == MOST_SWAPS;

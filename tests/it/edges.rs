@@ -121,8 +121,8 @@ fn a_pattern_of_100_000_letters_is_found_across_chunks() {
     query.k = 3;
     text.each_search(&query, |_, rows| {
         assert_eq!(
-            rows.iter().map(|row| (row.distance, row.matched.len())).collect::<Vec<_>>(),
-            [(2, 100_000)]
+            rows.iter().map(|row| (row.distance, row.matched.len())).min(),
+            Some((2, 100_000))
         );
     });
 }

@@ -1,8 +1,8 @@
-//! A short cut for the usual record: one valid SNP, in order, on the part of the contig at hand.
+//! A short cut for the usual record: one valid SNP or short indel, in order, on the part of the contig at hand.
 //!
 //! It refuses whatever else it sees, and the general reader then takes that line.
 
-use super::{Variants, lines::Shape};
+use super::{Variants, alleles::agree, lines::Shape};
 use crate::{
     Alphabet,
     text::{Allele, Graph, Record, base_set},
@@ -13,7 +13,11 @@ const SHORT_LINE: usize = 256;
 
 pub(super) struct Snps<'a> {
     graph: &'a mut Graph,
-    name: &'a [u8],
+    /// The contig's name and a tab, as the start of a line, and the bits that they take up.
+    name: (u128, u128),
+    name_len: usize,
+    /// What a long name has after those.
+    long_name: &'a [u8],
     position: &'a mut u64,
     /// The last POS that needs neither more reference nor a new chunk.
     last_position: u64,
@@ -30,15 +34,19 @@ impl<'a> Snps<'a> {
         let takes_all = variants.roster.is_none()
             && !options.pass_only
             && options.min_frequency.is_none()
-            && options.limits.allele_letters > 0;
+            && options.limits.allele_letters >= 64;
         let contig =
             variants.contig.as_mut().filter(|_| takes_all && variants.alphabet == Alphabet::Dna)?;
+        let mut name = [b'\t'; 16];
+        name.iter_mut().zip(&contig.name).for_each(|(byte, &letter)| *byte = letter);
         let window = &mut contig.window;
         Some(Self {
             last_position: window.graph.end().min(window.full_at.0).min(window.wanted.end),
             most_bytes: window.full_at.1.min(u32::MAX as usize / 2),
             graph: &mut window.graph,
-            name: &contig.name,
+            name: (u128::from_le_bytes(name), u128::MAX >> (8 * (15 - contig.name.len().min(15)))),
+            name_len: contig.name.len(),
+            long_name: contig.name.get(16..).unwrap_or_default(),
             position: &mut contig.position,
             least_tabs: variants.fields - 1,
             most_tabs: variants.columns.unwrap_or(variants.fields) - 1,
@@ -57,14 +65,14 @@ impl<'a> Snps<'a> {
             tabs &= tabs.wrapping_sub(1);
         }
         let [name_end, position_end, id_end, ref_end, alt_end] = ends;
-        let has_snp_shape = (alt_end < 64) & (ref_end == id_end + 2) & (alt_end == id_end + 4);
+        let has_name = (name_end == self.name_len)
+            & ((u128::from_le_bytes(*head.first_chunk()?) ^ self.name.0) & self.name.1 == 0);
         let fits = (shape.tabs >= self.least_tabs)
             & (shape.tabs <= self.most_tabs)
             & (shape.len <= self.longest_line)
             & (self.graph.bytes.len() < self.most_bytes);
-        if !(has_snp_shape & fits)
-            || name_end != self.name.len()
-            || head.iter().zip(self.name).any(|(a, b)| a != b)
+        if !(has_name & fits & (alt_end < 64))
+            || name_end > 16 && head[16..name_end] != *self.long_name
         {
             return None;
         }
@@ -73,21 +81,33 @@ impl<'a> Snps<'a> {
             return None;
         }
         let behind = (self.graph.end() - position) as usize + 1;
-        let fasta = self.graph.backbone[self.graph.backbone.len().checked_sub(behind)?];
+        let fasta = &self.graph.backbone[self.graph.backbone.len().checked_sub(behind)?..];
         let (reference, alt) = (base_set(head[id_end + 1]), base_set(head[ref_end + 1]));
-        if (reference & base_set(fasta) == 0) | (alt == 0) | (alt == reference) {
+        if reference & base_set(fasta[0]) == 0 {
             return None;
         }
+        // An indel loses its first letter, which REF and ALT share.
+        let (replaced, len, shared) = if (ref_end == id_end + 2) & (alt_end == id_end + 4) {
+            ((alt != 0) & (alt != reference)).then_some((1, 1, 0))?
+        } else {
+            let (old, new) = (head.get(id_end + 2..ref_end)?, head.get(ref_end + 2..alt_end)?);
+            let is_indel = alt == reference && (old.is_empty() || new.is_empty());
+            let is_valid = old.len() < fasta.len()
+                && agree(old, &fasta[1..], Alphabet::Dna)
+                && new.iter().all(|&letter| base_set(letter) != 0);
+            (is_indel && is_valid).then_some((old.len() as u64, new.len() as u32, 1))?
+        };
 
         let line = &bytes[..shape.len];
-        let len = if line.len() <= SHORT_LINE { line.len() } else { Record::split(line).len };
-        let record = self.graph.add_record_from(bytes, len - usize::from(line[len - 1] == b'\r'));
-        let letters = record + ref_end as u32 + 1;
+        let kept = if line.len() <= SHORT_LINE { line.len() } else { Record::split(line).len };
+        let record = self.graph.add_record_from(bytes, kept - usize::from(line[kept - 1] == b'\r'));
+        let (start, letters) =
+            (position - 1 + u64::from(shared), record + ref_end as u32 + 1 + shared);
         self.graph.add_allele(Allele {
-            start: position - 1,
-            end: position,
+            start,
+            end: start + replaced,
             letters,
-            len: 1,
+            len,
             record,
             alt: 1,
         });

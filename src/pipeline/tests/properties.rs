@@ -81,6 +81,17 @@ fn panels_that_use_the_seed_table_agree_with_enumeration() {
     });
 }
 
+#[test]
+fn panels_on_crowded_alleles_agree_with_enumeration() {
+    check_all(12, |rng| {
+        let shape = Shape { len: 120, spacing: rng.usize(1..3), letters: b"ACGT" };
+        let case = Case::random(rng, shape);
+        let (count, m, k) = [(1100, 6, 0), (40, 9, 1), (20, 12, 2), (9, 34, 0)][rng.usize(..4)];
+        let query = case.query(rng, count, m, k, &mut iter::empty());
+        (case, query)
+    });
+}
+
 /// Every letter is a hit here, so one lost at the edge of a stripe or a group would show.
 #[test]
 fn periodic_texts_agree_with_enumeration() {

@@ -2,7 +2,7 @@
 //!
 //! SNPs join the backbone's letter in a set of bases. Each other allele gets a window behind the
 //! backbone: the letters before it, its own, and those after it. A later allele within the window
-//! branches off another. Where that would take too many, the place is left to the exact core.
+//! branches off another. Where that would take too many, the place counts as crowded.
 
 use std::ops::Range;
 
@@ -80,11 +80,18 @@ impl Flat {
 
         self.windows.clear();
         let builder = Builder { view, alphabet, flank: span - 1 };
+        // Right behind a crowded allele, trying would mostly be in vain.
+        let mut hopeless_to = 0;
         for allele in &view.detours.0 {
             let (sets, windows) = (self.sets.len(), self.windows.len());
             let leaves_at = graph.locate(allele.start).map_or(0, |(offset, _)| offset);
             let letters = allele.len as usize + builder.flank;
-            if self.branch(&builder, allele, leaves_at, letters, windows + MOST_WINDOWS).is_none() {
+            if allele.start < hopeless_to
+                || self
+                    .branch(&builder, allele, leaves_at, letters, windows + MOST_WINDOWS)
+                    .is_none()
+            {
+                hopeless_to = allele.start + builder.flank.min(16) as u64;
                 self.sets.truncate(sets);
                 self.windows.truncate(windows);
                 crowded.push(allele.end..allele.end + 1);

@@ -13,6 +13,7 @@ mod planner;
 mod seeds;
 mod skim;
 mod stripes;
+mod sweep;
 
 use std::ops::Range;
 
@@ -23,7 +24,7 @@ pub(super) use planner::FilterPlan;
 use stripes::Stripes;
 
 use super::{exact::View, plan::Plan};
-use crate::text::{EdChunk, merge_ranges};
+use crate::text::{Cover, EdChunk, merge_ranges};
 
 /// Working memory.
 #[derive(Debug, Default)]
@@ -34,6 +35,7 @@ pub(super) struct Filter {
     suspects: Vec<Range<usize>>,
     seed_hits: seeds::Hits,
     places: Vec<Range<u64>>,
+    cover: Cover,
 }
 
 impl Filter {
@@ -57,6 +59,18 @@ impl Filter {
         };
         self.flat.fill(plan, view, horizon, filter.span, &mut candidates.for_all);
         view.detours.spread(&mut candidates.for_all, filter.span + filter.longest_tail);
+        if let Some(sweep) = filter.sweep.as_ref().filter(|_| !candidates.for_all.is_empty())
+            && let Some(ends) =
+                sweep.ends(plan.cpu, plan.costs, view, &candidates.for_all, &mut self.cover)
+        {
+            candidates.for_all.clear();
+            for ends in ends.chunk_by(|a, b| a.0 == b.0) {
+                self.places.clear();
+                self.places.extend(ends.iter().map(|&(_, place)| place..place + 1));
+                merge_ranges(&mut self.places);
+                candidates.add(ends[0].0, &self.places);
+            }
+        }
         if let Some(warm_up) = filter.lane_span {
             self.stripes.fill(plan.cpu, &mut self.flat.sets, warm_up);
         }

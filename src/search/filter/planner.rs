@@ -10,6 +10,7 @@ use super::{
     key::{Key, Probe, lane_bytes},
     seeds::{Seed, SeedTable},
     skim,
+    sweep::Sweep,
 };
 use crate::search::plan::{Costs, Oriented};
 
@@ -40,6 +41,7 @@ pub(in crate::search) struct FilterPlan {
     pub(super) longest_tail: usize,
     /// The end of every pattern, if raw ED text is worth skimming for them.
     pub(super) skim: Option<Vec<Probe>>,
+    pub(super) sweep: Option<Sweep>,
 }
 
 /// How to split a string: into `count` parts of `len` letters with `errors` each.
@@ -210,7 +212,11 @@ impl Seeding {
 
 impl FilterPlan {
     pub(in crate::search) fn new(patterns: &[Oriented], costs: Costs) -> Self {
-        let mut plan = Self { skim: skim_probes(patterns, costs), ..Self::default() };
+        let mut plan = Self {
+            skim: skim_probes(patterns, costs),
+            sweep: Sweep::new(patterns, costs),
+            ..Self::default()
+        };
         let mut drafts = Vec::new();
         let mut known = HashMap::new();
         for (index, pattern) in patterns.iter().enumerate() {
