@@ -10,7 +10,7 @@ use std::{
 use fastrand::Rng;
 use noodles::{bgzf, tabix};
 
-use crate::support::{Folder, Run, command, random_bases, shared_data, vcf};
+use crate::support::{Folder, Run, command, random_bases, shared_data, tool, vcf};
 
 const LENGTH: usize = 120_000;
 
@@ -219,6 +219,29 @@ fn tabix_and_csi_indexes_of_a_real_vcf_and_bcf() {
         let whole = folder.run(&search);
         for (from, to) in [(1, 9_000), (16_385, 20_000), (33_000, 50_000)] {
             assert!(check_region(folder.path(), &search, &whole, contig, from, to, true) > 0);
+        }
+    }
+}
+
+#[test]
+fn a_deletion_that_the_index_takes_for_short_is_seen() {
+    let reference = random_bases(&mut Rng::with_seed(1), LENGTH);
+    let folder = Folder::new();
+    folder.write("r.fa", format!(">c\n{reference}\n"));
+    let (anchor, deleted) = (&reference[999..1000], &reference[999..100_000]);
+    let pattern = [&reference[988..1000], &reference[100_000..100_012]].concat();
+    for deletion in [
+        format!("c 1000 {anchor} <DEL> SVLEN=-99000"),
+        format!("c 1000 {anchor} <DEL>,<DEL> END=2000;SVLEN=-1000,-99000"),
+        format!("c 1000 {deleted} {anchor} END=1001"),
+    ] {
+        let snps: Vec<_> = (2..110).map(|at| format!("c {} N A", at * 1000 + 500)).collect();
+        let records: Vec<_> = [&deletion].into_iter().chain(&snps).map(String::as_str).collect();
+        compress(&folder, &vcf(&records));
+        if tool(folder.path(), "tabix -f -p vcf calls.vcf.gz").is_some() {
+            let run = folder
+                .run(&format!("search -r r.fa -p {pattern} --region c:100001-100100 calls.vcf.gz"));
+            assert_eq!(run.columns("start end"), ["988 100012"], "{}", &deletion[..20]);
         }
     }
 }

@@ -112,6 +112,7 @@ impl IndexedFile {
         while width < end && !self.records.declare_svlen() {
             let start = end - width;
             let offset = self.offset_of(contig, start)?;
+            let offset = self.missed_by_index(contig, offset, start).unwrap_or(offset);
             let (mut free, mut covered_to) = (0, start);
             self.walk(contig, offset, end, |span| {
                 if span.end > span.start + 1 {
@@ -125,6 +126,27 @@ impl IndexedFile {
             width = width.saturating_mul(4);
         }
         Ok(self.contigs[contig].offsets.start)
+    }
+
+    /// The first record before `offset` that reaches past `position` although its header or END
+    /// told the indexer otherwise. It is looked for only where that takes no time.
+    fn missed_by_index(
+        &mut self,
+        contig: usize,
+        offset: VirtualPosition,
+        position: u64,
+    ) -> Option<VirtualPosition> {
+        const CHEAP_BYTES: u64 = 1 << 20;
+        let mut at = self.contigs[contig].offsets.start;
+        CHEAP_BYTES.checked_sub(offset.compressed().saturating_sub(at.compressed()))?;
+        self.records.seek(at).ok()?;
+        while at < offset {
+            if self.records.next().ok()??.1.end > position {
+                return Some(at);
+            }
+            at = self.records.offset();
+        }
+        None
     }
 
     fn first_after(&mut self, contig: usize, position: u64) -> io::Result<VirtualPosition> {

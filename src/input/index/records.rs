@@ -155,7 +155,8 @@ fn locate(line: &[u8]) -> Option<(&[u8], Range<u64>)> {
     if memmem::find(alternatives, b"<DEL").is_some() {
         let stated =
             info.split(|&byte| byte == b';').find_map(|entry| number(entry.strip_prefix(b"END=")?));
-        end = end.max(stated.unwrap_or(u64::MAX));
+        let has_lengths = memmem::find(info, b"SVLEN=").is_some();
+        end = end.max(stated.filter(|_| !has_lengths).unwrap_or(u64::MAX));
     }
     Some((contig, start..end))
 }
