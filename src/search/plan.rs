@@ -1,6 +1,9 @@
 //! A checked query, in the form that the matcher uses.
 
-use std::{ops::Range, sync::Arc};
+use std::{
+    ops::Range,
+    sync::{Arc, Once},
+};
 
 use super::{
     Kernel, Metric, Query, Report, Strand, Strands, filter::FilterPlan, query::pattern_letters,
@@ -83,6 +86,8 @@ pub(crate) struct Plan {
     pub(super) list_carriers: bool,
     /// What a faulty genotype does.
     pub(super) on_error: OnError,
+    /// A search says only once that it could not follow every phasing.
+    pub(super) crowd_warning: Once,
     /// None sends every letter to the exact core.
     pub(super) filter: Option<FilterPlan>,
     pub report: Report,
@@ -112,6 +117,7 @@ impl Plan {
             frequency_key: input.frequency_key.clone(),
             list_carriers: query.list_carriers,
             on_error: input.on_error,
+            crowd_warning: Once::new(),
             filter,
             report: query.report,
             margins: Margins {

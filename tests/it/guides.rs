@@ -1,6 +1,6 @@
 //! PAMs and circular patterns.
 
-use crate::support::{Folder, edstream, vcf};
+use crate::support::{Folder, edstream, random_bases, tool, vcf};
 
 const GUIDE: &str = "GACTTGCAGTCAGGCTAACG";
 
@@ -52,4 +52,42 @@ fn figure_1_of_the_circular_matching_paper() {
 fn a_rotation_counts_the_letters_moved_to_the_end() {
     let rows = on_fasta("-p GATTACAGGC --circular", "CCTACAGGCGATCC", "start strand rotation");
     assert_eq!(rows, ["2 + 3"]);
+}
+
+/// sassy lists several alignments of one site, and so its other rows must lie beside ours.
+#[test]
+fn plain_sequence_has_the_sites_that_sassy_finds() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let (folder, guide) = (Folder::new(), random_bases(&mut rng, 12));
+    folder.write("r.fa", format!(">c\n{}\n", random_bases(&mut rng, 400_000)));
+    folder.write("guides.txt", format!("{guide}NGG\n"));
+    let Some(_) =
+        tool(folder.path(), "sassy crispr -g guides.txt -k 2 --max-n-frac 0 -o sassy.tsv r.fa")
+    else {
+        return;
+    };
+    // Each is a strand, the far side of its PAM, and a distance.
+    let site = |fields: &[&str]| {
+        let [distance, start, end] = [0, 2, 3].map(|at| fields[at].parse::<u64>().unwrap());
+        (fields[1] == "+", if fields[1] == "+" { end } else { start }, distance)
+    };
+    let table = std::fs::read_to_string(folder.path().join("sassy.tsv")).unwrap();
+    let theirs: Vec<_> = table
+        .lines()
+        .skip(1)
+        .map(|line| site(&line.split('\t').collect::<Vec<_>>()[2..]))
+        .collect();
+    let rows = folder
+        .run(&format!("search -p {guide} -k 2 --pam NGG r.fa"))
+        .columns("distance strand start end");
+    let ours: Vec<_> = rows.iter().map(|row| site(&row.split(' ').collect::<Vec<_>>())).collect();
+    assert!(ours.len() > 10);
+    assert_eq!(ours.iter().find(|site| !theirs.contains(site)), None);
+    for (strand, at, distance) in theirs {
+        assert!(
+            ours.iter()
+                .any(|site| site.0 == strand && site.1.abs_diff(at) <= 4 && site.2 <= distance),
+            "{at}"
+        );
+    }
 }

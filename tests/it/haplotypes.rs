@@ -96,6 +96,27 @@ fn an_unphased_call_beside_the_hit_leaves_it_on_both_haplotypes() {
 }
 
 #[test]
+fn a_site_stays_if_its_better_neighbour_needs_one_phasing() {
+    let rows = carried(&["18 A C 0/1 0/0 0/0"], "-p GACCAGTCAGG -k 1 --pam NM --samples A");
+    assert_eq!(rows, ["0 . 1 0.5 A:?", "0 18:A>C 1 0.5 A:?"]);
+    let rows = carried(&["18 A G 0/1 0/0 0/0"], "-p GACCAGTCAGG -k 1 --pam NM --samples A");
+    assert_eq!(rows, ["1 . 1 0.5 A:?", "0 . 1 0.5 A:?"]);
+}
+
+#[test]
+fn too_many_phasings_are_warned_of() {
+    let records: Vec<_> =
+        (6..=18).map(|at| format!("{at} {} T 0/1 0/0 0/0", &REFERENCE[at - 1..at])).collect();
+    let folder = cohort(&records.iter().map(String::as_str).collect::<Vec<_>>());
+    let warns = |k| {
+        search(&folder, &format!("-p {PATTERN} -k {k} --haplotypes"))
+            .stderr
+            .contains("too many unphased calls")
+    };
+    assert_eq!([1, 3].map(warns), [false, true]);
+}
+
+#[test]
 fn samples_are_chosen_by_a_list_or_a_file() {
     let folder = cohort(&["8 C T 0|1 0|0 1|1"]);
     folder.write("names.txt", "\u{feff}# ours\r\nC\tcase\r\n\r\nA\r\n");

@@ -164,17 +164,18 @@ fn by_sample(carried: Carried) -> Carried {
 #[test]
 fn every_phasing_of_unphased_calls_counts() {
     let exact_cases = Cell::new(0);
-    for_seeds(400, |rng| {
+    for_seeds(600, |rng| {
         let shape = Shape { len: rng.usize(5..50), spacing: rng.usize(3..9), letters: b"ACGT" };
         let mut case = Case::variants(rng, shape);
         let cohort = Cohort::add_to(&mut case, rng, Phasing::Unphased);
         let m = rng.usize(2..14);
         let k = rng.usize(..m.min(3));
-        let query = case.query(rng, 1, m, k, &mut iter::empty());
-        let query = Query { list_carriers: true, report: Report::Ends, ..query };
+        let mut query = case.query(rng, 1, m, k, &mut iter::empty());
+        query.list_carriers = true;
+        query.report = [Report::Ends, Report::Sites][rng.usize(..2)];
+        query.pam = (rng.usize(..3) == 0).then(|| "NK".into());
         let phasings = cohort.haplotypes();
-        let (found, truth) =
-            (carried(&steady_rows(rng, &case, &query, Report::Ends)), expected(&phasings, &query));
+        let found = carried(&steady_rows(rng, &case, &query, query.report));
         // A haplotype that is listed by number has the row however the calls are phased.
         for (name, own) in &phasings {
             let rows: BTreeSet<_> = own_rows(own, &query).iter().map(text_of).collect();
@@ -183,23 +184,16 @@ fn every_phasing_of_unphased_calls_counts() {
                 None
             );
         }
-        let (found, truth) = (by_sample(found), by_sample(truth));
+        let (mut found, truth) = (by_sample(found), by_sample(expected(&phasings, &query)));
         if cohort.has_overlaps() {
-            assert!(
-                truth.iter().all(|(row, names)| found
-                    .get(row)
-                    .is_some_and(|found| found.is_superset(names)))
-            );
+            found.retain(|row, _| truth.contains_key(row));
+            found
+                .iter_mut()
+                .for_each(|(row, names)| names.retain(|name| truth[row].contains(name)));
         } else {
             exact_cases.set(exact_cases.get() + 1);
-            assert_carried(&found, &truth, &case, &query);
         }
-        let sites = by_sample(carried(&steady_rows(rng, &case, &query, Report::Sites)));
-        assert!(sites.iter().all(|(row, names)| found[row].is_superset(names)));
-        assert_eq!(
-            sites.values().flatten().collect::<BTreeSet<_>>(),
-            found.values().flatten().collect()
-        );
+        assert_carried(&found, &truth, &case, &query);
     });
     assert!(exact_cases.get() > 50);
 }

@@ -24,6 +24,13 @@ pub(super) struct Bearing {
     contested: FixedBitSet,
 }
 
+impl Bearing {
+    /// Whether it depends on the phasing for any of `set`.
+    pub(super) fn is_open_for(&self, set: &FixedBitSet) -> bool {
+        self.may.intersection_count(set) > self.must.intersection_count(set)
+    }
+}
+
 /// What is known of one chunk's genotypes.
 pub(in crate::search) struct Bearers<'a> {
     graph: &'a Graph,

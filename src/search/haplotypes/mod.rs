@@ -7,6 +7,7 @@ mod bearers;
 mod calls;
 mod column;
 mod crowd;
+mod phasings;
 mod sites;
 mod tally;
 mod walk;
@@ -25,7 +26,7 @@ use super::{
     shape::Shapes,
     trace::Trace,
 };
-use crate::Result;
+use crate::{Result, text::excerpt};
 
 /// Turns one pattern's ends in the graph into the hits of haplotypes.
 pub(super) struct Resolver<'a, 'b> {
@@ -54,12 +55,17 @@ impl Resolver<'_, '_> {
         if plan.report == Report::Sites && plan.costs.gaps {
             let pattern = &plan.patterns[self.pattern];
             let shapes = Shapes::new(plan, graph, self.links, pattern, &hits, self.trace);
-            sites::choose(plan, graph, &hits, &shapes, &mut outcomes);
+            sites::choose(plan, graph, self.bearers, (&hits, &shapes), &mut outcomes)?;
         }
         let (mut found, mut rest) = (Vec::new(), &hits[..]);
         for outcome in outcomes {
             let hits = rest.split_off(..outcome.groups.len()).unwrap_or_default();
             if hits.first().is_some_and(|hit| hit.is_own && places.contains(&hit.place)) {
+                if !outcome.crowded.is_clear() {
+                    plan.crowd_warning.call_once(|| tracing::warn!(
+   "a sample has too many unphased calls under a hit in {}, so only its closest occurrence there is listed; phase the calls to get the others",
+   excerpt(self.text.contig.as_bytes())));
+                }
                 self.join_equal(hits, outcome, &mut found)?;
             }
         }

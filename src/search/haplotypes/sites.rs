@@ -4,22 +4,29 @@ use std::collections::HashMap;
 
 use fixedbitset::FixedBitSet;
 
-use super::{walk::Outcome, without};
+use super::{
+    bearers::Bearers,
+    phasings::{self, Condition, Decision},
+    walk::Outcome,
+    without,
+};
 use crate::{
+    Result,
     search::{exact::Letter, hit::Hit, plan::Plan, shape::Shapes},
     text::Graph,
 };
 
-/// Takes out of each group the haplotypes on which its end only repeats a neighbour.
+/// Takes out of each group the haplotypes on which its end only repeats a neighbour, in
+/// every phasing.
 ///
 /// `hits` has one for each group of each outcome, in order.
 pub(super) fn choose(
     plan: &Plan,
     graph: &Graph,
-    hits: &[Hit],
-    shapes: &Shapes<'_>,
+    bearers: &mut Bearers<'_>,
+    (hits, shapes): (&[Hit], &Shapes<'_>),
     outcomes: &mut [Outcome],
-) {
+) -> Result<()> {
     let groups: Vec<_> = outcomes
         .iter()
         .flat_map(|outcome| outcome.groups.iter().map(move |group| (group, &outcome.crowded)))
@@ -42,6 +49,7 @@ pub(super) fn choose(
     };
 
     let mut kept: Vec<FixedBitSet> = groups.iter().map(|(group, _)| group.set.clone()).collect();
+    let mut conditions: Vec<Vec<Condition<'_>>> = vec![Vec::new(); groups.len()];
     for (later, hit) in hits.iter().enumerate() {
         let distance = |number: usize| hits[number].end.distance as usize;
         let before = shapes.letters_before(later, distance(later) + plan.costs.k);
@@ -66,20 +74,39 @@ pub(super) fn choose(
                 {
                     continue;
                 }
-                if share_their_way(earlier, later) {
-                    kept[loser].difference_with(&group.set);
-                } else if !crowded.is_clear() {
+                if !crowded.is_clear() {
                     kept[loser].difference_with(&(&group.set & crowded));
+                }
+                if share_their_way(earlier, later) {
+                    let own = groups[loser].0;
+                    let is_new = |Decision { allele, .. }: &&Decision| {
+                        !own.spent.contains(&allele.record)
+                            && !own.decisions.iter().any(|known| known.is_about(allele))
+                    };
+                    let needed: Vec<_> = group.decisions.iter().filter(is_new).cloned().collect();
+                    if needed.is_empty() {
+                        kept[loser].difference_with(&group.set);
+                    } else {
+                        conditions[loser].push((&group.set, needed));
+                    }
                 }
             }
         }
     }
 
-    let mut kept = kept.into_iter();
+    let mut verdicts = Vec::new();
+    for (kept, conditions) in kept.into_iter().zip(conditions) {
+        let mut unsure = FixedBitSet::new();
+        conditions.iter().for_each(|(set, _)| unsure.union_with(&(&kept & set)));
+        verdicts.push((phasings::escaping(bearers, kept, conditions)?, unsure));
+    }
+    let mut verdicts = verdicts.into_iter();
     for outcome in outcomes {
-        for (group, kept) in outcome.groups.iter_mut().zip(&mut kept) {
+        for (group, (kept, unsure)) in outcome.groups.iter_mut().zip(&mut verdicts) {
             outcome.astray.union_with(&without(&group.set, &kept));
+            outcome.astray.union_with(&unsure);
             group.set = kept;
         }
     }
+    Ok(())
 }

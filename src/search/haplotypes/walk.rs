@@ -2,14 +2,16 @@
 //!
 //! Equal haplotypes are so aligned once. One with an unphased call goes both ways.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, rc::Rc};
 
 use fixedbitset::FixedBitSet;
 
 use super::{
     bearers::{Bearers, Bearing},
     column::{Cell, Column},
-    crowd, without,
+    crowd,
+    phasings::Decision,
+    without,
 };
 use crate::{
     Result,
@@ -34,6 +36,15 @@ pub(super) struct Group {
     pub passed: Vec<Allele>,
     /// The records that gave an allele. No haplotype takes a second from one.
     pub spent: Vec<u32>,
+    pub decisions: Vec<Decision>,
+}
+
+impl Group {
+    fn note(&mut self, allele: Allele, bearing: &Rc<Bearing>, is_taken: bool) {
+        if bearing.is_open_for(&self.set) {
+            self.decisions.push(Decision { allele, bearing: bearing.clone(), is_taken });
+        }
+    }
 }
 
 /// What became of the haplotypes at one last letter.
@@ -51,7 +62,7 @@ pub(super) struct Outcome {
 struct Choice {
     index: u32,
     members: Vec<Allele>,
-    bearing: Bearing,
+    bearing: Rc<Bearing>,
 }
 
 impl Choice {
@@ -103,6 +114,7 @@ impl<'a, 'b> Walk<'a, 'b> {
                     let bearing = self.bearers.of(allele)?;
                     group.set.difference_with(&bearing.must);
                     self.outcome.astray.union_with(&bearing.may);
+                    group.note(allele, &bearing, false);
                     self.bearers.go_past(allele, &mut group.passed, &mut group.set)?;
                 }
             }
@@ -131,6 +143,7 @@ impl<'a, 'b> Walk<'a, 'b> {
         }
         for choice in choices {
             group.set.difference_with(&choice.bearing.must);
+            group.note(choice.members[0], &choice.bearing, false);
             for &allele in &choice.members {
                 self.bearers.go_past(allele, &mut group.passed, &mut group.set)?;
             }
@@ -158,7 +171,7 @@ impl<'a, 'b> Walk<'a, 'b> {
                 bearing.may.union_with(&one.may);
                 bearing.must.union_with(&one.must);
             }
-            choices.push(Choice { index: equal[0].0, members, bearing });
+            choices.push(Choice { index: equal[0].0, members, bearing: Rc::new(bearing) });
         }
         Ok(choices)
     }
@@ -169,6 +182,7 @@ impl<'a, 'b> Walk<'a, 'b> {
         let letters = self.graph.letters_of(allele);
         group.alleles.push(choice.index);
         group.spent.extend(choice.record());
+        group.note(*allele, &choice.bearing, true);
         group.known_from = allele.extent().start + 1;
         if let Some(group) = self.read(group, &letters[..count.min(letters.len())]) {
             self.follow_backbone(group, allele.start, allele.extent().start + 1);
