@@ -164,7 +164,7 @@ fn by_sample(carried: Carried) -> Carried {
 #[test]
 fn every_phasing_of_unphased_calls_counts() {
     let exact_cases = Cell::new(0);
-    for_seeds(600, |rng| {
+    for_seeds(2200, |rng| {
         let shape = Shape { len: rng.usize(5..50), spacing: rng.usize(3..9), letters: b"ACGT" };
         let mut case = Case::variants(rng, shape);
         let cohort = Cohort::add_to(&mut case, rng, Phasing::Unphased);

@@ -31,14 +31,15 @@ impl Decision {
 /// A group's haplotypes, and the decisions that are still needed to spell it.
 pub(super) type Condition<'a> = (&'a FixedBitSet, Vec<Decision>);
 
-/// Those of `set` that can be phased so as to meet none of the conditions.
+/// Those of `set`, which has `passed` some alleles, that can be phased to meet no condition.
 pub(super) fn escaping(
     bearers: &mut Bearers<'_>,
     set: FixedBitSet,
+    passed: &[Allele],
     conditions: Vec<Condition<'_>>,
 ) -> Result<FixedBitSet> {
     let mut escaped = FixedBitSet::new();
-    let (mut pending, mut tries) = (vec![(set, conditions, Vec::new())], 0);
+    let (mut pending, mut tries) = (vec![(set, conditions, passed.to_vec())], 0);
     while let Some((mut set, mut conditions, mut passed)) = pending.pop() {
         tries += 1;
         for (met, _) in

@@ -95,10 +95,10 @@ pub(super) fn choose(
     }
 
     let mut verdicts = Vec::new();
-    for (kept, conditions) in kept.into_iter().zip(conditions) {
+    for ((kept, conditions), (group, _)) in kept.into_iter().zip(conditions).zip(&groups) {
         let mut unsure = FixedBitSet::new();
         conditions.iter().for_each(|(set, _)| unsure.union_with(&(&kept & set)));
-        verdicts.push((phasings::escaping(bearers, kept, conditions)?, unsure));
+        verdicts.push((phasings::escaping(bearers, kept, &group.passed, conditions)?, unsure));
     }
     let mut verdicts = verdicts.into_iter();
     for outcome in outcomes {
